@@ -27,6 +27,8 @@ internal static class DurationText
         return string.Create(CultureInfo.InvariantCulture, $"{nanoseconds / unit.Nanoseconds:0}{unit.Name}");
     }
 
+    public static Duration Parse(string text) => TryParse(text, out var duration) ? duration : throw new FormatException(text);
+
     public static bool TryParse(ReadOnlySpan<char> text, [NotNullWhen(true)] out Duration? duration)
     {
         duration = null;

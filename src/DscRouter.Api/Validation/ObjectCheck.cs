@@ -1,3 +1,4 @@
+using System.Collections;
 using Google.Protobuf;
 using Google.Protobuf.WellKnownTypes;
 
@@ -17,12 +18,24 @@ internal readonly record struct ObjectCheck(Problems Problems, IMessage Owner, s
     public void FailUnknown(int field, string name, IEnumerable<string> known, object? element = null) =>
         Fail(field, $"has {Key(field)} {name.Quoted()}, which does not exist.{Suggestion.For(name, known)}", element);
 
-    public bool Require(int field)
+    /// <summary>Reports a field that something else refused, for a reason that can follow a colon.</summary>
+    public void FailBecause(int field, string reason, object? element = null) =>
+        Fail(field, $"has an error in {Key(field)}: {reason}", element);
+
+    public void AtMost(int field, int entries)
+    {
+        if (Value(field) is ICollection { Count: var count } && count > entries)
+        {
+            Fail(field, $"has {count} entries in {Key(field)}; the limit is {entries}.");
+        }
+    }
+
+    public bool Require(int field, string what = "a value")
     {
         var isSet = Value(field) is not (null or "" or 0u);
         if (!isSet)
         {
-            Fail(field, $"needs a value for {Key(field)}.");
+            Fail(field, $"needs {what} for {Key(field)}.");
         }
 
         return isSet;
@@ -46,22 +59,23 @@ internal readonly record struct ObjectCheck(Problems Problems, IMessage Owner, s
         return (int)value;
     }
 
-    public TimeSpan Time(int field, TimeSpan minimum, TimeSpan maximum, TimeSpan byDefault)
+    /// <summary>Reads a duration. The bounds are written as in a configuration file.</summary>
+    public TimeSpan Time(int field, string minimum, string maximum, TimeSpan byDefault)
     {
         if (Value(field) is not Duration duration)
         {
             return byDefault;
         }
 
-        var seconds = duration.Seconds + (duration.Nanos / 1e9m);
-        if (seconds < (decimal)minimum.TotalSeconds || seconds > (decimal)maximum.TotalSeconds)
+        if (IsShorter(duration, DurationText.Parse(minimum)) || IsShorter(DurationText.Parse(maximum), duration))
         {
-            Fail(field, $"has {Key(field)} {DurationText.Format(duration)}; "
-                + $"it must be from {DurationText.Format(minimum)} to {DurationText.Format(maximum)}.");
+            Fail(field, $"has {Key(field)} {DurationText.Format(duration)}; it must be from {minimum} to {maximum}.");
             return byDefault;
         }
 
-        return TimeSpan.FromTicks((long)(seconds * TimeSpan.TicksPerSecond));
+        return TimeSpan.FromSeconds(duration.Seconds) + TimeSpan.FromTicks(duration.Nanos / TimeSpan.NanosecondsPerTick);
+
+        static bool IsShorter(Duration one, Duration other) => (one.Seconds, one.Nanos).CompareTo((other.Seconds, other.Nanos)) < 0;
     }
 
     /// <summary>The object that a field names, or null if the field is empty or names nothing.</summary>

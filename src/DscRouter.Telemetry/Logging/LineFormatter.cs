@@ -1,0 +1,54 @@
+using System.Globalization;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using DscRouter.Telemetry.Counters;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Logging.Console;
+
+namespace DscRouter.Telemetry.Logging;
+
+internal enum LogFormat
+{
+    Text,
+    Json,
+}
+
+/// <summary>Writes each event as one line: a sentence for people, or a flat JSON object with the sentence's values as fields.</summary>
+internal sealed class LineFormatter(LogFormat format, TimeProvider time) : ConsoleFormatter(FormatterName)
+{
+    public const string FormatterName = "line";
+
+    // "Unsafe" only for HTML: quotes and control characters are still escaped.
+    private static readonly JsonSerializerOptions JsonOptions = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+
+    public override void Write<TState>(in LogEntry<TState> logEntry, IExternalScopeProvider? scopeProvider, TextWriter textWriter)
+    {
+        var now = time.GetUtcNow().ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture);
+        var level = logEntry.LogLevel == LogLevel.Information ? "info" : logEntry.LogLevel.Label();
+        var message = $"{logEntry.Formatter(logEntry.State, logEntry.Exception)} {logEntry.Exception}".TrimEnd();
+        if (format == LogFormat.Text)
+        {
+            textWriter.WriteLine($"{now} {level,-7} {string.Concat(message.Select(c => char.IsControl(c) ? ' ' : c))}");
+            return;
+        }
+
+        var line = new JsonObject { ["time"] = now, ["level"] = level, ["event"] = SnakeCase(logEntry.EventId.Name), ["message"] = message };
+        foreach (var (key, value) in logEntry.State as IEnumerable<KeyValuePair<string, object?>> ?? [])
+        {
+            if (key != "{OriginalFormat}")
+            {
+                line.TryAdd(SnakeCase(key), value switch
+                {
+                    int or uint or long or double => JsonValue.Create(Convert.ToDecimal(value, CultureInfo.InvariantCulture)),
+                    _ => JsonValue.Create(value?.ToString()),
+                });
+            }
+        }
+
+        textWriter.WriteLine(line.ToJsonString(JsonOptions));
+    }
+
+    private static string SnakeCase(string? name) => JsonNamingPolicy.SnakeCaseLower.ConvertName(name ?? "");
+}

@@ -1,0 +1,101 @@
+using System.Net;
+using System.Security.Cryptography.X509Certificates;
+
+namespace DscRouter.Transport.Links;
+
+/// <summary>
+/// A connection as protocols see it: bytes arrive at a receiver, and leave through a bounded queue.
+/// Any thread may call any member, and none blocks.
+/// </summary>
+internal abstract class Link
+{
+    /// <summary>How long a closing link waits for its last bytes to be read.</summary>
+    public static readonly TimeSpan Linger = TimeSpan.FromSeconds(2);
+
+    protected const string ClosedByPeer = "the peer closed the connection";
+
+    private readonly TimeProvider _time;
+    private ILinkReceiver? _receiver;
+    private ITimer? _lingerTimer;
+    private int _isReleased;
+
+    protected Link(IPEndPoint local, IPEndPoint remote, TimeProvider time)
+    {
+        (Local, Remote, _time) = (local, remote, time);
+        Queue = new SendQueue(Transmit);
+    }
+
+    public IPEndPoint Local { get; }
+
+    public IPEndPoint Remote { get; }
+
+    /// <summary>With TLS, the peer's certificate. Its chain is verified; whom it names is for the protocol to check.</summary>
+    public X509Certificate2? RemoteCertificate { get; init; }
+
+    public SendQueue Queue { get; }
+
+    public void Start(ILinkReceiver receiver)
+    {
+        _receiver = receiver;
+        StartReceiving();
+    }
+
+    /// <summary>Stops receiving, sends what is queued and closes, within <see cref="Linger"/>.</summary>
+    public void Close()
+    {
+        if (Interlocked.Exchange(ref _receiver, null) is null)
+        {
+            Abort();
+            return;
+        }
+
+        // Closing a socket with unread input resets it, and the peer may then lose our last message. So wait for its end.
+        _lingerTimer = _time.CreateTimer(_ => Abort(), null, Linger, Timeout.InfiniteTimeSpan);
+        Queue.Complete();
+    }
+
+    /// <summary>Closes at once, dropping what is queued.</summary>
+    public void Abort()
+    {
+        Volatile.Write(ref _receiver, null);
+        if (Interlocked.Exchange(ref _isReleased, 1) == 0)
+        {
+            Queue.Discard();
+            _lingerTimer?.Dispose();
+            Release();
+        }
+    }
+
+    protected abstract void StartReceiving();
+
+    /// <summary>Sends from <see cref="SendQueue.Advance"/>, now or later, until that gives no more.</summary>
+    protected abstract void Transmit(ReadOnlyMemory<byte> bytes);
+
+    /// <summary>Frees the socket. Called once.</summary>
+    protected abstract void Release();
+
+    protected void Deliver(ReadOnlySpan<byte> bytes)
+    {
+        try
+        {
+            Volatile.Read(ref _receiver)?.OnReceived(bytes);
+        }
+        catch (Exception fault)
+        {
+            // A bug costs one connection, and not the thread that serves thousands.
+            Lose($"internal error: {fault}");
+        }
+    }
+
+    /// <summary>Ends the link because of the peer or the network. The first cause is the one reported.</summary>
+    protected void Lose(string reason)
+    {
+        var receiver = Interlocked.Exchange(ref _receiver, null);
+        Abort();
+        if (receiver is not null)
+        {
+            // A send can fail while its caller holds the receiver's locks.
+            ThreadPool.UnsafeQueueUserWorkItem(lost => lost.receiver.OnLost(lost.reason), (receiver, reason), preferLocal: false);
+        }
+    }
+}

@@ -1,0 +1,75 @@
+using System.Net;
+using DscRouter.Api.V1;
+using DscRouter.Api.Validation;
+
+namespace DscRouter.Transport.Settings;
+
+/// <summary>Checks and compiles the listeners and connections of one protocol, which supplies its default ports.</summary>
+internal sealed class EndpointCompiler(Problems problems, IEnumerable<TlsProfile> profiles, int plainPort, int tlsPort)
+{
+    private readonly Dictionary<string, TlsSettings?> _profiles =
+        new NameScope(problems).Compile(profiles, "TLS profile", TlsSettings.Compile);
+
+    private readonly List<(ListenerSettings Settings, string Owner)> _listeners = [];
+
+    public ListenerSettings Compile(Listener listener, string owner, HandshakeLimits limits)
+    {
+        var check = problems.About(listener, $"a listener of {owner}");
+        var settings = new ListenerSettings(
+            Addresses.ReadAddressOrName(check, Listener.AddressFieldNumber, listener.Address),
+            check.Number(Listener.PortFieldNumber, 0, IPEndPoint.MaxPort, DefaultPort(listener.Transport)),
+            Tls(check, Listener.TlsFieldNumber, listener.Transport, listener.Tls),
+            AddressFilter.Compile(check, Listener.AllowedAddressesFieldNumber, listener.AllowedAddresses),
+            limits);
+        if (_listeners.Find(other => Collide(other.Settings, settings)) is ({ } taken, var itsOwner))
+        {
+            check.Fail(Listener.PortFieldNumber, $"needs another port: {itsOwner} already listens on {taken}.");
+        }
+
+        _listeners.Add((settings, owner));
+        return settings;
+    }
+
+    public DialSettings Compile(Connection connection, string owner, string serverName)
+    {
+        var check = problems.About(connection, $"a connection of {owner}");
+        var address = Addresses.ReadAddressOrName(check, Connection.AddressFieldNumber, connection.Address);
+        var local = connection.LocalAddress.Length == 0
+            ? null
+            : Addresses.Read(check, Connection.LocalAddressFieldNumber, connection.LocalAddress);
+        if (local is not null && Addresses.TryParse(address, out var remote) && remote.AddressFamily != local.AddressFamily)
+        {
+            check.Fail(Connection.LocalAddressFieldNumber, $"cannot reach {remote} from {local}: one is IPv4 and one is IPv6.");
+        }
+
+        return new DialSettings(
+            address,
+            check.Number(Connection.PortFieldNumber, 1, IPEndPoint.MaxPort, DefaultPort(connection.Transport)),
+            Tls(check, Connection.TlsFieldNumber, connection.Transport, connection.Tls),
+            serverName,
+            local,
+            check.Number(Connection.LocalPortFieldNumber, 1, IPEndPoint.MaxPort, 0));
+    }
+
+    private static bool Collide(ListenerSettings one, ListenerSettings other) =>
+        one.Port != 0 && one.Port == other.Port && (Covers(one.Address, other.Address) || Covers(other.Address, one.Address));
+
+    private static bool Covers(string one, string other) =>
+        one == other || (Addresses.TryParse(other, out _) && one == (other.Contains(':', StringComparison.Ordinal) ? "::" : "0.0.0.0"));
+
+    private int DefaultPort(TransportKind transport) => transport == TransportKind.Tls ? tlsPort : plainPort;
+
+    private TlsSettings? Tls(ObjectCheck check, int field, TransportKind transport, string profile)
+    {
+        if (transport == TransportKind.Tls && profile.Length == 0)
+        {
+            check.Fail(field, "uses TLS, so it needs the name of a TLS profile in tls.");
+        }
+        else if (transport != TransportKind.Tls && profile.Length > 0)
+        {
+            check.Fail(field, "names a TLS profile but would not use it. Set transport to tls, or remove the profile.");
+        }
+
+        return check.Reference(field, _profiles);
+    }
+}

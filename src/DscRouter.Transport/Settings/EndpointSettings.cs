@@ -1,0 +1,23 @@
+using System.Net;
+
+namespace DscRouter.Transport.Settings;
+
+/// <summary>An address or name, a port, and how the bytes travel.</summary>
+internal abstract record EndpointSettings(string Address, int Port, TlsSettings? Tls)
+{
+    public string Scheme => Tls is null ? "tcp" : "tls";
+
+    public sealed override string ToString() => $"{Scheme}://{Addresses.Describe(Address, Port)}";
+}
+
+/// <summary>Where to listen, and for whom.</summary>
+internal sealed record ListenerSettings(string Address, int Port, TlsSettings? Tls, AddressFilter Allowed, HandshakeLimits Limits)
+    : EndpointSettings(Address, Port, Tls);
+
+/// <summary>Where to connect to.</summary>
+/// <param name="ServerName">The name that a TLS server is asked for.</param>
+internal sealed record DialSettings(string Address, int Port, TlsSettings? Tls, string ServerName, IPAddress? LocalAddress, int LocalPort)
+    : EndpointSettings(Address, Port, Tls);
+
+/// <summary>Bounds on connections that have yet to prove who they are.</summary>
+internal readonly record struct HandshakeLimits(TimeSpan Timeout, int Connections);

@@ -1,0 +1,158 @@
+using System.ComponentModel;
+using System.Net;
+using System.Net.Sockets;
+using DscRouter.Transport.Links;
+using DscRouter.Transport.Settings;
+using DscRouter.Transport.Streams;
+
+namespace DscRouter.Transport;
+
+/// <summary>Accepts TCP connections from allowed addresses, and hands them on as links once any TLS is in place.</summary>
+internal sealed class SocketListener : IListener
+{
+    private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromMilliseconds(100);
+
+    private readonly Socket _socket;
+    private readonly ILinkAcceptor _acceptor;
+    private readonly TimeProvider _time;
+    private readonly Func<Socket, IPEndPoint, Link> _plainLink;
+    private readonly LinkedList<Socket> _handshakes = [];
+    private volatile bool _isDisposed;
+
+    public SocketListener(ListenerSettings settings, ILinkAcceptor acceptor, TimeProvider time, Func<Socket, IPEndPoint, Link> plainLink)
+    {
+        (Settings, _acceptor, _time, _plainLink) = (settings, acceptor, time, plainLink);
+        _socket = Bind(settings);
+        LocalEndPoint = (IPEndPoint)_socket.LocalEndPoint!;
+        _ = Task.Run(AcceptAsync);
+    }
+
+    public ListenerSettings Settings { get; }
+
+    public IPEndPoint LocalEndPoint { get; }
+
+    public void Dispose()
+    {
+        _isDisposed = true;
+        _socket.Dispose();
+    }
+
+    private static Socket Bind(ListenerSettings settings)
+    {
+        Socket? socket = null;
+        try
+        {
+            var address = IPAddress.TryParse(settings.Address, out var literal)
+                ? literal
+                : Dns.GetHostAddresses(settings.Address).MinBy(found => found.AddressFamily)
+                    ?? throw new SocketException((int)SocketError.HostNotFound);
+            socket = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+            socket.Bind(new IPEndPoint(address, settings.Port));
+            socket.Listen();
+            return socket;
+        }
+        catch (SocketException failure)
+        {
+            socket?.Dispose();
+            var why = failure.SocketErrorCode switch
+            {
+                SocketError.AddressAlreadyInUse => "the port is in use. Stop the program that has it, or choose another.",
+                SocketError.AddressNotAvailable => "this machine has no such address.",
+                SocketError.AccessDenied => "permission denied. Ports below 1024 need CAP_NET_BIND_SERVICE.",
+                _ => $"{failure.Message}.",
+            };
+            throw new IOException($"cannot listen on {settings}: {why}", failure);
+        }
+    }
+
+    private async Task AcceptAsync()
+    {
+        while (!_isDisposed)
+        {
+            Socket? socket = null;
+            try
+            {
+                socket = await _socket.AcceptAsync();
+                Admit(socket, (IPEndPoint)socket.RemoteEndPoint!);
+            }
+            catch (Exception failure) when (failure is Win32Exception or IOException or ObjectDisposedException)
+            {
+                socket?.Dispose();
+                if (!_isDisposed)
+                {
+                    _acceptor.OnRefused(null, LinkRefusal.AcceptFailed, $"cannot accept on {Settings}: {failure.Message}");
+                }
+
+                // Without a free file descriptor the same connection stays ready, and trying again at once would spin.
+                if (failure is SocketException { SocketErrorCode: SocketError.TooManyOpenSockets or SocketError.NoBufferSpaceAvailable })
+                {
+                    await Task.Delay(PauseAfterFailure, _time);
+                }
+            }
+        }
+    }
+
+    private void Admit(Socket socket, IPEndPoint remote)
+    {
+        socket.NoDelay = true;
+        if (!Settings.Allowed.Allows(remote.Address))
+        {
+            _acceptor.OnRefused(remote, LinkRefusal.AddressNotAllowed, $"its address is not in allowed_addresses of {Settings}");
+            socket.Dispose();
+        }
+        else if (Settings.Tls is { } tls)
+        {
+            var place = StartHandshake(socket);
+            _ = Task.Run(() => ShakeHandsAsync(place, remote, tls));
+        }
+        else
+        {
+            _acceptor.OnAccepted(_plainLink(socket, remote));
+        }
+    }
+
+    // The oldest makes room, so that idle connections cannot keep a real peer out.
+    private LinkedListNode<Socket> StartHandshake(Socket socket)
+    {
+        lock (_handshakes)
+        {
+            if (_handshakes.Count >= Settings.Limits.Connections)
+            {
+                _handshakes.First!.Value.Dispose();
+                _handshakes.RemoveFirst();
+            }
+
+            return _handshakes.AddLast(socket);
+        }
+    }
+
+    /// <returns>False if the handshake had already lost its place.</returns>
+    private bool EndHandshake(LinkedListNode<Socket> place)
+    {
+        lock (_handshakes)
+        {
+            var isListed = place.List is not null;
+            place.List?.Remove(place);
+            return isListed;
+        }
+    }
+
+    private async Task ShakeHandsAsync(LinkedListNode<Socket> place, IPEndPoint remote, TlsSettings tls)
+    {
+        using var patience = new CancellationTokenSource(Settings.Limits.Timeout, _time);
+        try
+        {
+            var link = await new TlsHandshake(tls, _time).AcceptAsync(place.Value, remote, patience.Token);
+            EndHandshake(place);
+            _acceptor.OnAccepted(link);
+        }
+        catch (Exception failure) when (failure is IOException or OperationCanceledException or ObjectDisposedException)
+        {
+            var explanation = !EndHandshake(place) ? "too many TLS handshakes were unfinished, and this was the oldest"
+                : patience.IsCancellationRequested ? "the TLS handshake took too long"
+                : failure.Message;
+            _acceptor.OnRefused(remote, LinkRefusal.TlsHandshakeFailed, explanation);
+            place.Value.Dispose();
+        }
+    }
+}
