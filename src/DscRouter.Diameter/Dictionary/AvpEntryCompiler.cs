@@ -29,7 +29,8 @@ internal static class AvpEntryCompiler
             }
         }
 
-        return new AvpDefinition(entry.Name, key, type, entry.Mandatory || builtIn is { IsMandatory: true }, values);
+        var isMandatory = entry.HasMandatory ? entry.Mandatory : builtIn is { IsMandatory: true };
+        return new AvpDefinition(entry.Name, key, type, isMandatory, values);
     }
 
     private static Dictionary<string, long> Values(AvpEntry entry, AvpType type, ObjectCheck check)

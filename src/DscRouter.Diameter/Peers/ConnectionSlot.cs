@@ -1,0 +1,297 @@
+using DscRouter.Api.V1;
+using DscRouter.Api.Validation;
+using DscRouter.Diameter.Settings;
+using DscRouter.Diameter.Wire;
+using DscRouter.Telemetry.Counters;
+using DscRouter.Transport.Links;
+using DscRouter.Transport.Settings;
+using DscRouter.Transport.Timing;
+
+namespace DscRouter.Diameter.Peers;
+
+/// <summary>
+/// One of the connections that a peer may have. It feeds events to the <see cref="PeerStateMachine"/> and carries out
+/// its actions, under the node's lock.
+/// </summary>
+internal sealed class ConnectionSlot : IConnectionOwner
+{
+    public static readonly TimeSpan DisconnectTimeout = TimeSpan.FromSeconds(2);
+
+    /// <summary>How long a peer that has reached us is kept waiting to see whether we reach it too.</summary>
+    public static readonly TimeSpan ElectionPatience = TimeSpan.FromSeconds(1);
+
+    private readonly NodeContext _context;
+    private readonly RemotePeer _peer;
+    private readonly Deadline _timer;
+    private readonly ConnectionWatchdog _watchdog;
+    private readonly Dialler? _dialler;
+    private PeerConnection? _initiator;
+    private PeerConnection? _responder;
+    private Objection? _farewell;
+    private bool _isAskedToStayAway;
+    private bool _isStopped;
+
+    /// <param name="dial">Null if the slot only takes connections from the peer.</param>
+    public ConnectionSlot(NodeContext context, RemotePeer peer, DialSettings? dial)
+    {
+        (_context, _peer) = (context, peer);
+        _timer = context.NewDeadline(OnTimer);
+        _watchdog = new ConnectionWatchdog(context, peer);
+        _dialler = dial is null ? null : new Dialler(context, dial, OnDialled, cause => Raise(PeerEvent.IRcvConnNack, cause));
+    }
+
+    public PeerState State { get; private set; }
+
+    public bool Dials => _dialler is not null;
+
+    /// <summary>Whether the connection is on its way out, so that a new one from the peer is worth more.</summary>
+    public bool IsFailing => Established?.Status is ConnectionStatus.Suspect or ConnectionStatus.Closing;
+
+    private PeerSettings Settings => _peer.Settings;
+
+    private PeerConnection? Established => State is PeerState.IOpen or PeerState.ROpen or PeerState.Closing ? _initiator ?? _responder : null;
+
+    public void Start()
+    {
+        if (Dials && !_isStopped)
+        {
+            Raise(PeerEvent.Start);
+        }
+    }
+
+    public void Stop(string why)
+    {
+        _isStopped = true;
+        Raise(PeerEvent.Stop, new Objection(CloseReason.Stopped, why));
+        if (State == PeerState.Closed)
+        {
+            _timer.Cancel();
+        }
+    }
+
+    /// <summary>Gives the slot a connection whose CER has been admitted.</summary>
+    public void Offer(PeerConnection responder) => Raise(PeerEvent.RConnCer, offered: responder);
+
+    public void Probe() => _watchdog.Probe();
+
+    public void MakeWay() => OnFailed(Established!, new Objection(CloseReason.TransportFailed, "it has connected anew"));
+
+    public void OnFailed(PeerConnection connection, Objection cause) =>
+        Raise(connection == _initiator ? PeerEvent.IPeerDisc : PeerEvent.RPeerDisc, cause);
+
+    public void OnMessage(PeerConnection connection, DiameterMessage message)
+    {
+        if (connection == Established)
+        {
+            OnMessageWhileOpen(connection, message);
+        }
+        else if (connection != _initiator)
+        {
+            OnFailed(connection, new Objection(CloseReason.UnexpectedMessage, $"it sent command {message.Command} before our CEA"));
+        }
+        else if (message.IsRequest || message.Command != CommandCode.CapabilitiesExchange)
+        {
+            Raise(PeerEvent.IRcvNonCea, new Objection(CloseReason.UnexpectedMessage, $"it sent command {message.Command} in place of a CEA"));
+        }
+        else if (Admission.CheckAnswer(Settings, message, connection.Link, out var remote) is { } objection)
+        {
+            OnFailed(connection, objection);
+        }
+        else
+        {
+            connection.Remote = remote;
+            Raise(PeerEvent.IRcvCea);
+        }
+    }
+
+    private void OnMessageWhileOpen(PeerConnection connection, DiameterMessage message)
+    {
+        _watchdog.OnMessage(isWatchdogAnswer: message.Command == CommandCode.DeviceWatchdog && !message.IsRequest);
+        switch (message.Command, message.IsRequest)
+        {
+            case (CommandCode.DisconnectPeer, true):
+                var cause = BaseMessages.ReadDisconnectCause(message);
+                _isAskedToStayAway = cause is DisconnectCause.Busy or DisconnectCause.DoNotWantToTalkToYou;
+                Raise(PeerEvent.RcvDpr, new Objection(CloseReason.DisconnectedByPeer, $"it sent a DPR with cause {cause.Label()}"), request: message);
+                break;
+            case (CommandCode.DisconnectPeer, false):
+                Raise(PeerEvent.RcvDpa);
+                break;
+            case (CommandCode.CapabilitiesExchange, true):
+                OnRepeatedCapabilities(connection, message);
+                break;
+        }
+    }
+
+    // RFC 3588 let a peer repeat its CER. It is answered, and changes nothing.
+    private void OnRepeatedCapabilities(PeerConnection connection, DiameterMessage request)
+    {
+        if (request.TryFind(AvpCode.OriginHost, out var host) && Settings.Host.Matches(host.Data))
+        {
+            _context.Messages.SendCapabilitiesAnswer(connection.Link, request, Settings.Local);
+        }
+        else
+        {
+            OnFailed(connection, new Objection(CloseReason.WrongIdentity, "it sent a second CER with another Origin-Host"));
+        }
+    }
+
+    private void OnDialled(Link link)
+    {
+        _initiator = new PeerConnection(link, _context, this);
+        link.Start(_initiator);
+        Raise(PeerEvent.IRcvConnAck);
+    }
+
+    private void OnTimer()
+    {
+        if (State == PeerState.Closed)
+        {
+            Start();
+            return;
+        }
+
+        var missing = State is PeerState.WaitConnAck or PeerState.WaitConnAckElect ? "connection" : "CEA";
+        var limit = DurationText.Format(_context.Settings.Limits.Handshake.Timeout);
+        Raise(PeerEvent.TimerExpired, new Objection(CloseReason.HandshakeTimeout, $"there was no {missing} within {limit}"));
+    }
+
+    /// <param name="cause">Why, if the event ends a connection. Without one, that is the outcome of an election.</param>
+    private void Raise(PeerEvent happened, Objection? cause = null, PeerConnection? offered = null, DiameterMessage request = default)
+    {
+        var before = State;
+        var established = Established;
+        (var actions, State) = PeerStateMachine.On(before, happened);
+        cause = _farewell ?? cause ?? new Objection(CloseReason.Election, "the election chose the other connection");
+
+        if (actions.HasFlag(PeerActions.RAccept))
+        {
+            (_responder, offered!.Owner) = (offered, this);
+        }
+
+        if (actions.HasFlag(PeerActions.RReject))
+        {
+            var why = "it is already connected, as often as it may be";
+            _context.Refuse(offered!, new Objection(CloseReason.AlreadyConnected, why, ResultCode.UnableToComply), Settings.Local);
+        }
+
+        Disconnect(actions, cause, established);
+        Send(actions, request);
+        if (State != before)
+        {
+            Enter(established, cause);
+        }
+
+        if (actions.HasFlag(PeerActions.Elect) && Settings.Local.Host.Succeeds(Settings.Host))
+        {
+            Raise(PeerEvent.WinElection);
+        }
+    }
+
+    private void Disconnect(PeerActions actions, Objection cause, PeerConnection? established)
+    {
+        if (actions.HasFlag(PeerActions.IDisc))
+        {
+            _dialler?.Cancel();
+            _initiator?.Close(cause.Reason);
+            _initiator = null;
+        }
+
+        if (actions.HasFlag(PeerActions.RDisc) && _responder is { } responder)
+        {
+            if (responder != established && cause.Reason is not (CloseReason.Election or CloseReason.TransportFailed))
+            {
+                _context.Log.Refused(Settings.Host, responder.Link.Remote, cause);
+            }
+
+            responder.Close(cause.Reason);
+            _responder = null;
+        }
+    }
+
+    private void Send(PeerActions actions, DiameterMessage request)
+    {
+        if (actions.HasFlag(PeerActions.ISndConnReq))
+        {
+            _dialler!.Start();
+        }
+
+        if (actions.HasFlag(PeerActions.ISndCer))
+        {
+            _context.Messages.SendCapabilitiesRequest(_initiator!.Link, Settings.Local);
+        }
+
+        if (actions.HasFlag(PeerActions.RSndCea))
+        {
+            _context.Messages.SendCapabilitiesAnswer(_responder!.Link, new DiameterMessage(_responder.CapabilitiesRequest), Settings.Local);
+            _responder.CapabilitiesRequest = null;
+        }
+
+        if (actions.HasFlag(PeerActions.RSndCea) || actions.HasFlag(PeerActions.ProcessCea))
+        {
+            Established!.Open(Settings);
+        }
+
+        // Closing comes first, so that no request is sent behind the DPR or DPA.
+        if (actions.HasFlag(PeerActions.SndDpr))
+        {
+            Established!.SetStatus(ConnectionStatus.Closing);
+            _context.Messages.SendDisconnectRequest(Established.Link, Settings.Local, Settings.DisconnectCause);
+        }
+
+        if (actions.HasFlag(PeerActions.SndDpa))
+        {
+            Established!.SetStatus(ConnectionStatus.Closing);
+            BaseMessages.SendDisconnectAnswer(Established.Link, request, Settings.Local);
+        }
+    }
+
+    private void Enter(PeerConnection? established, Objection cause)
+    {
+        switch (State)
+        {
+            case PeerState.IOpen or PeerState.ROpen:
+                _timer.Cancel();
+                _dialler?.ForgetFailure();
+                _context.Log.Opened(Settings, Established!);
+                _watchdog.Start(Established!);
+                break;
+            case PeerState.Closing:
+                _farewell = cause;
+                _watchdog.Stop();
+                _timer.After(DisconnectTimeout);
+                break;
+            case PeerState.Closed:
+                EnterClosed(established, cause);
+                break;
+            case PeerState.WaitConnAckElect:
+                _timer.After(ElectionPatience);
+                break;
+            default:
+                _timer.After(_context.Settings.Limits.Handshake.Timeout);
+                break;
+        }
+    }
+
+    private void EnterClosed(PeerConnection? established, Objection cause)
+    {
+        _watchdog.Stop();
+        if (established is not null)
+        {
+            _context.Log.Closed(Settings, established.Link.Remote, cause);
+        }
+        else if (!_isStopped)
+        {
+            _dialler!.ReportFailure(Settings, cause);
+        }
+
+        _timer.Cancel();
+        if (Dials && !_isStopped)
+        {
+            _timer.After(_isAskedToStayAway ? Settings.ReconnectHold : Settings.ReconnectInterval);
+        }
+
+        (_farewell, _isAskedToStayAway) = (null, false);
+        _peer.OnSlotClosed();
+    }
+}

@@ -1,0 +1,157 @@
+using DscRouter.Diameter.Settings;
+using DscRouter.Diameter.Wire;
+using DscRouter.Transport.Links;
+
+namespace DscRouter.Diameter.Peers;
+
+/// <summary>Whoever decides about a connection at the moment. Called under the node's lock.</summary>
+internal interface IConnectionOwner
+{
+    /// <summary>Any message before the connection is open. After that, those that bear on its state.</summary>
+    void OnMessage(PeerConnection connection, DiameterMessage message);
+
+    /// <summary>The connection is of no more use, and the owner must close it.</summary>
+    void OnFailed(PeerConnection connection, Objection cause);
+}
+
+/// <summary>Diameter on one link: frames the stream, answers watchdogs, and sorts the rest between its owner and its handler.</summary>
+internal sealed class PeerConnection(Link link, NodeContext context, IConnectionOwner owner) : ILinkReceiver
+{
+    private readonly MessageFramer _framer = new(context.Settings.Limits.HandshakeMessageBytes);
+    private volatile IConnectionHandler? _handler;
+    private volatile ConnectionStatus _status = ConnectionStatus.Reopening;
+    private long _lastReceived;
+
+    public Link Link => link;
+
+    /// <summary>Null once the connection is closed.</summary>
+    public IConnectionOwner? Owner { get; set; } = owner;
+
+    /// <summary>The peer's CER, kept until it is answered.</summary>
+    public byte[]? CapabilitiesRequest { get; set; }
+
+    public RemoteCapabilities? Remote { get; set; }
+
+    public PeerSettings? Peer { get; private set; }
+
+    public ConnectionStatus Status => _status;
+
+    /// <summary>When the last whole message came. The watchdog looks at this instead of moving its timer for each.</summary>
+    public long LastReceived => Volatile.Read(ref _lastReceived);
+
+    public void Open(PeerSettings peer)
+    {
+        Peer = peer;
+        _framer.Limit = context.Settings.Limits.MessageBytes;
+        link.Queue.Limit = context.Settings.Limits.SendQueueBytes;
+        _handler = context.HandlerFor(this);
+    }
+
+    public void SetStatus(ConnectionStatus status)
+    {
+        if (status != _status)
+        {
+            _status = status;
+            _handler?.OnStatusChanged(status);
+        }
+    }
+
+    public void Close(CloseReason reason)
+    {
+        Owner = null;
+        context.Closures.Add(reason);
+        SetStatus(ConnectionStatus.Closed);
+        _handler = null;
+        if (reason is CloseReason.WatchdogTimeout or CloseReason.TooManyUnidentified or CloseReason.HandshakeTimeout)
+        {
+            // What is queued for a silent peer has gone elsewhere by now, and must not reach it late.
+            link.Abort();
+        }
+        else
+        {
+            link.Close();
+        }
+    }
+
+    public void OnReceived(ReadOnlySpan<byte> bytes)
+    {
+        var now = context.Clock.Now;
+        while (_framer.TryRead(ref bytes, out var message))
+        {
+            Volatile.Write(ref _lastReceived, now);
+            var handler = _handler;
+            if (handler is null || _status == ConnectionStatus.Suspect || IsBaseProtocol(message))
+            {
+                handler = OnUnusualMessage(message);
+            }
+
+            if (message.IsRequest)
+            {
+                handler?.OnRequest(message, now);
+            }
+            else
+            {
+                handler?.OnAnswer(message, now);
+            }
+        }
+
+        if (_framer.Fault is { } fault)
+        {
+            Fail(new Objection(CloseReason.BadFraming, fault));
+        }
+    }
+
+    public void OnLost(string reason)
+    {
+        using var batch = SendBatch.Begin();
+        Fail(new Objection(CloseReason.TransportFailed, reason));
+    }
+
+    private static bool IsBaseProtocol(DiameterMessage message) =>
+        message.Command is CommandCode.CapabilitiesExchange or CommandCode.DeviceWatchdog or CommandCode.DisconnectPeer;
+
+    /// <returns>The handler, if the message is for it as well.</returns>
+    private IConnectionHandler? OnUnusualMessage(DiameterMessage message)
+    {
+        var isOpen = _handler is not null;
+        if (isOpen && message.IsRequest && IsBaseProtocol(message))
+        {
+            if (TryRefuse(message))
+            {
+                return null;
+            }
+
+            if (message.Command == CommandCode.DeviceWatchdog)
+            {
+                context.Messages.SendWatchdogAnswer(link, message, Peer!.Local);
+                if (_status != ConnectionStatus.Suspect)
+                {
+                    return null;
+                }
+            }
+        }
+
+        lock (context.Gate)
+        {
+            Owner?.OnMessage(this, message);
+            return IsBaseProtocol(message) ? null : _handler;
+        }
+    }
+
+    private bool TryRefuse(DiameterMessage request)
+    {
+        ErrorAnswer? answer = request.Has(CommandFlags.Error) ? ErrorAnswer.ErrorBitInRequest
+            : request.Avps.FindFault() is { IsEmpty: false } fault ? ErrorAnswer.BadAvpLength with { Failed = FailedAvp.ForFault(fault) }
+            : null;
+        answer?.TrySend(link.Queue, request, Peer!.Local);
+        return answer is not null;
+    }
+
+    private void Fail(Objection cause)
+    {
+        lock (context.Gate)
+        {
+            Owner?.OnFailed(this, cause);
+        }
+    }
+}

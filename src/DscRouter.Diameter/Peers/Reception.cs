@@ -1,0 +1,94 @@
+using DscRouter.Api.Validation;
+using DscRouter.Diameter.Wire;
+using DscRouter.Transport.Links;
+using DscRouter.Transport.Timing;
+
+namespace DscRouter.Diameter.Peers;
+
+/// <summary>Holds incoming connections until a CER says whose they are: RFC 6733, section 5.6.1. Runs under the node's lock.</summary>
+internal sealed class Reception : IConnectionOwner
+{
+    private readonly NodeContext _context;
+    private readonly Action<PeerConnection> _onIdentified;
+    private readonly OrderedDictionary<PeerConnection, long> _deadlines = [];
+    private readonly Deadline _timer;
+
+    public Reception(NodeContext context, Action<PeerConnection> onIdentified)
+    {
+        (_context, _onIdentified) = (context, onIdentified);
+        _timer = context.NewDeadline(RefuseLate);
+    }
+
+    public void Admit(Link link)
+    {
+        // The oldest makes room, so that idle connections cannot keep a real peer out.
+        var limits = _context.Settings.Limits.Handshake;
+        while (_deadlines.Count >= limits.Connections)
+        {
+            RefuseOldest(new Objection(CloseReason.TooManyUnidentified, $"it is the oldest of {_deadlines.Count} connections without a CER"));
+        }
+
+        var connection = new PeerConnection(link, _context, this);
+        _deadlines.Add(connection, _context.Clock.Now + Clock.Nanoseconds(limits.Timeout));
+        _timer.At(_deadlines.GetAt(0).Value);
+        link.Start(connection);
+    }
+
+    public void CloseAll()
+    {
+        foreach (var connection in _deadlines.Keys)
+        {
+            connection.Close(CloseReason.Stopped);
+        }
+
+        _deadlines.Clear();
+        _timer.Cancel();
+    }
+
+    public void OnMessage(PeerConnection connection, DiameterMessage message)
+    {
+        if (!message.IsRequest || message.Command != CommandCode.CapabilitiesExchange)
+        {
+            OnFailed(connection, new Objection(CloseReason.UnexpectedMessage, $"its first message is command {message.Command}, not a CER"));
+            return;
+        }
+
+        connection.CapabilitiesRequest = message.Bytes.ToArray();
+        if (message.Has(CommandFlags.Error))
+        {
+            OnFailed(connection, Objection.Invalid(ResultCode.InvalidHeaderBits, "its CER has the E bit"));
+        }
+        else if (!RemoteCapabilities.TryRead(message, out var remote, out var objection))
+        {
+            OnFailed(connection, objection);
+        }
+        else
+        {
+            _deadlines.Remove(connection);
+            connection.Remote = remote;
+            _onIdentified(connection);
+        }
+    }
+
+    public void OnFailed(PeerConnection connection, Objection cause)
+    {
+        _deadlines.Remove(connection);
+        _context.Refuse(connection, cause);
+    }
+
+    private void RefuseOldest(Objection cause) => OnFailed(_deadlines.GetAt(0).Key, cause);
+
+    private void RefuseLate()
+    {
+        var limit = DurationText.Format(_context.Settings.Limits.Handshake.Timeout);
+        while (_deadlines.Count > 0 && _deadlines.GetAt(0).Value <= _context.Clock.Now)
+        {
+            RefuseOldest(new Objection(CloseReason.HandshakeTimeout, $"it sent no CER within {limit}"));
+        }
+
+        if (_deadlines.Count > 0)
+        {
+            _timer.At(_deadlines.GetAt(0).Value);
+        }
+    }
+}

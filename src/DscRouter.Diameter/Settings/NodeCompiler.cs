@@ -1,0 +1,135 @@
+using System.Collections.Immutable;
+using DscRouter.Api.V1;
+using DscRouter.Api.Validation;
+using DscRouter.Diameter.Dictionary;
+using DscRouter.Diameter.Wire;
+using DscRouter.Transport.Settings;
+
+namespace DscRouter.Diameter.Settings;
+
+/// <summary>Checks and compiles the nodes of a configuration, with their listeners and peers.</summary>
+internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictionary dictionary, LimitSettings limits, Problems problems)
+{
+    // RFC 6733, section 11.4.
+    private const int PlainPort = 3868;
+    private const int TlsPort = 5868;
+    private const int MostConnections = 64;
+
+    // Stands in for a host or realm that was refused, so that checking can go on.
+    private static readonly DiameterIdentity Invalid = DiameterIdentity.Parse("*");
+
+    private readonly EndpointCompiler _endpoints = new(problems, model.TlsProfiles, PlainPort, TlsPort);
+    private readonly Dictionary<string, CapabilitySetSettings> _capabilitySets =
+        new NameScope(problems).Compile(model.CapabilitySets, "capability set", new CapabilitySetCompiler(dictionary).Compile);
+
+    /// <summary>The nodes, in the model's order.</summary>
+    public ImmutableArray<NodeSettings> Compile()
+    {
+        var names = new NameScope(problems);
+        return [.. model.Nodes.Select(node => Compile(node, names.Declare(node, "node")))];
+    }
+
+    // RFC 3539, section 3.4.1: Tw must not be under 6 seconds.
+    private static TimeSpan WatchdogInterval(ObjectCheck check, int field, TimeSpan byDefault) => check.Time(field, "6s", "1h", byDefault);
+
+    private static TimeSpan ReconnectInterval(ObjectCheck check, int field, TimeSpan byDefault) => check.Time(field, "100ms", "1h", byDefault);
+
+    private static DiameterIdentity RequiredIdentity(ObjectCheck check, int field, string text) =>
+        (check.Require(field) ? check.Identity(field, text) : null) ?? Invalid;
+
+    private static HostPattern? Pattern(ObjectCheck check, string text, int index)
+    {
+        var pattern = HostPattern.Parse(text);
+        if (pattern is null)
+        {
+            check.Fail(
+                Node.AcceptHostsFieldNumber,
+                $"accepts {text.Quoted()}, which is not one host name. A \"*\" stands for whole labels, as in \"*.example.org\".",
+                index);
+        }
+
+        return pattern;
+    }
+
+    private NodeSettings Compile(Node node, ObjectCheck check)
+    {
+        var bare = new LocalCapabilities(
+            RequiredIdentity(check, Node.HostFieldNumber, node.Host),
+            RequiredIdentity(check, Node.RealmFieldNumber, node.Realm),
+            Advertisement.Relay);
+        var defaults = new PeerDefaults(
+            bare,
+            Capabilities(check, Node.CapabilitiesFieldNumber, bare) ?? bare,
+            WatchdogInterval(check, Node.WatchdogIntervalFieldNumber, TimeSpan.FromSeconds(30)),
+            ReconnectInterval(check, Node.ReconnectIntervalFieldNumber, TimeSpan.FromSeconds(5)));
+        var names = new NameScope(problems);
+        var peers = node.Peers.Select(peer => Compile(peer, names.Declare(peer, "peer"), defaults)).ToImmutableArray();
+        var settings = new NodeSettings
+        {
+            Name = node.Name,
+            Realm = bare.Realm,
+            Local = defaults.Local,
+            OwnHosts = [.. peers.Select(peer => peer.Local.Host).Prepend(defaults.Local.Host).Prepend(bare.Host).Distinct()],
+            Listeners = [.. node.Listeners.Select(listener => _endpoints.Compile(listener, check.Subject, limits.Handshake))],
+            AcceptHosts = [.. node.AcceptHosts.Select((text, index) => Pattern(check, text, index)).OfType<HostPattern>()],
+            Peers = peers,
+            WatchdogInterval = defaults.WatchdogInterval,
+            MaxConnectionsPerHost = check.Number(Node.MaxConnectionsPerHostFieldNumber, 1, MostConnections, 1),
+            Limits = limits,
+        };
+        CheckHostsDiffer(node, settings);
+        return settings;
+    }
+
+    private PeerSettings Compile(Peer peer, ObjectCheck check, PeerDefaults defaults)
+    {
+        check.AtMost(Peer.ConnectionsFieldNumber, MostConnections);
+        check.AtMost(Peer.AssumeApplicationsFieldNumber, Advertisement.LongestList);
+        var plain = peer.Connections.FirstOrDefault(connection => connection.Transport != TransportKind.Tls);
+        if (peer.RequireTls && plain is not null)
+        {
+            problems.Add(plain, Connection.TransportFieldNumber, $"{check.Subject} has require_tls, but this connection is without TLS.");
+        }
+
+        var fewest = Math.Clamp(peer.Connections.Count, 1, MostConnections);
+        var assumed = peer.AssumeApplications
+            .Select((name, index) => check.Application(dictionary, Peer.AssumeApplicationsFieldNumber, name, index));
+        return new PeerSettings
+        {
+            Name = peer.Name,
+            Host = RequiredIdentity(check, Peer.HostFieldNumber, peer.Host),
+            Realm = check.Identity(Peer.RealmFieldNumber, peer.Realm),
+            Local = Capabilities(check, Peer.CapabilitiesFieldNumber, defaults.Bare) ?? defaults.Local,
+            Connections = [.. peer.Connections.Select(connection => _endpoints.Compile(connection, check.Subject, peer.Host))],
+            MaxConnections = check.Number(Peer.MaxConnectionsFieldNumber, fewest, MostConnections, fewest),
+            Role = peer.Role,
+            AssumedApplications = [.. assumed.OfType<ApplicationDefinition>().Select(application => application.Id)],
+            Allowed = AddressFilter.Compile(check, Peer.AllowedAddressesFieldNumber, peer.AllowedAddresses),
+            RequiresTls = peer.RequireTls || (peer.Connections.Count > 0 && plain is null),
+            WatchdogInterval = WatchdogInterval(check, Peer.WatchdogIntervalFieldNumber, defaults.WatchdogInterval),
+            ReconnectInterval = ReconnectInterval(check, Peer.ReconnectIntervalFieldNumber, defaults.ReconnectInterval),
+            ReconnectHold = check.Time(Peer.ReconnectHoldFieldNumber, "100ms", "24h", TimeSpan.FromMinutes(5)),
+            DisconnectCause = peer.DisconnectCause == DisconnectCause.Unspecified ? DisconnectCause.Rebooting : peer.DisconnectCause,
+        };
+    }
+
+    private LocalCapabilities? Capabilities(ObjectCheck check, int field, LocalCapabilities node) =>
+        check.Reference(field, _capabilitySets) is { } set
+            ? new LocalCapabilities(set.Host ?? node.Host, set.Realm ?? node.Realm, set.Advertisement)
+            : null;
+
+    private void CheckHostsDiffer(Node node, NodeSettings settings)
+    {
+        var owners = settings.OwnHosts.ToDictionary(host => host, _ => $"node {node.Name.Quoted()} itself");
+        foreach (var (peer, compiled) in node.Peers.Zip(settings.Peers))
+        {
+            if (!ReferenceEquals(compiled.Host, Invalid) && !owners.TryAdd(compiled.Host, $"peer {peer.Name.Quoted()}"))
+            {
+                problems.Add(peer, Peer.HostFieldNumber, $"peer {peer.Name.Quoted()} has the same host as {owners[compiled.Host]}.");
+            }
+        }
+    }
+
+    /// <param name="Bare">The node's own identity, before its capability set.</param>
+    private sealed record PeerDefaults(LocalCapabilities Bare, LocalCapabilities Local, TimeSpan WatchdogInterval, TimeSpan ReconnectInterval);
+}

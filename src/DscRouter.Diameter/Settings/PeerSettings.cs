@@ -1,0 +1,94 @@
+using System.Collections.Immutable;
+using DscRouter.Api.V1;
+using DscRouter.Diameter.Wire;
+using DscRouter.Transport.Settings;
+
+namespace DscRouter.Diameter.Settings;
+
+/// <summary>A checked <see cref="Node"/>, with every default filled in.</summary>
+internal sealed record NodeSettings
+{
+    public required string Name { get; init; }
+
+    /// <summary>The realm that the node is in, whichever a capability set shows to some peers.</summary>
+    public required DiameterIdentity Realm { get; init; }
+
+    public required LocalCapabilities Local { get; init; }
+
+    /// <summary>Every host name that some peer knows this node by.</summary>
+    public required ImmutableArray<DiameterIdentity> OwnHosts { get; init; }
+
+    public required ImmutableArray<ListenerSettings> Listeners { get; init; }
+
+    public required ImmutableArray<HostPattern> AcceptHosts { get; init; }
+
+    public required ImmutableArray<PeerSettings> Peers { get; init; }
+
+    public required TimeSpan WatchdogInterval { get; init; }
+
+    public required int MaxConnectionsPerHost { get; init; }
+
+    public required LimitSettings Limits { get; init; }
+
+    public bool IsOwnHost(ReadOnlySpan<byte> host)
+    {
+        foreach (var own in OwnHosts)
+        {
+            if (own.Matches(host))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>The settings of a host that is not listed as a peer, or null if no pattern lets it in.</summary>
+    public PeerSettings? Accept(DiameterIdentity host) =>
+        AcceptHosts.FirstOrDefault(pattern => pattern.Matches(host)) is not { } pattern ? null : new PeerSettings
+        {
+            Name = host.ToString(),
+            Host = host,
+            AcceptedBy = pattern,
+            Local = Local,
+            WatchdogInterval = WatchdogInterval,
+            MaxConnections = MaxConnectionsPerHost,
+        };
+}
+
+/// <summary>A checked <see cref="Peer"/>, or a host that <c>accept_hosts</c> let in.</summary>
+internal sealed record PeerSettings
+{
+    public required string Name { get; init; }
+
+    public required DiameterIdentity Host { get; init; }
+
+    public required LocalCapabilities Local { get; init; }
+
+    public required TimeSpan WatchdogInterval { get; init; }
+
+    public required int MaxConnections { get; init; }
+
+    public HostPattern? AcceptedBy { get; init; }
+
+    public DiameterIdentity? Realm { get; init; }
+
+    public ImmutableArray<DialSettings> Connections { get; init; } = [];
+
+    public PeerRole Role { get; init; }
+
+    public ImmutableArray<uint> AssumedApplications { get; init; } = [];
+
+    public AddressFilter Allowed { get; init; } = AddressFilter.Any;
+
+    public bool RequiresTls { get; init; }
+
+    public TimeSpan ReconnectInterval { get; init; }
+
+    public TimeSpan ReconnectHold { get; init; }
+
+    public DisconnectCause DisconnectCause { get; init; } = DisconnectCause.Rebooting;
+
+    /// <summary>Accepted hosts are counted under their pattern, so that peers cannot make up label values.</summary>
+    public string MetricLabel => AcceptedBy?.ToString() ?? Name;
+}
