@@ -1,0 +1,79 @@
+using DscRouter.Diameter.Wire;
+using DscRouter.Routing.Requests;
+
+namespace DscRouter.Routing.Balancing;
+
+/// <summary><c>dsc_default</c>: routing by Destination-Host and Destination-Realm, as in RFC 6733, sections 6.1.5 and 6.1.6.</summary>
+internal sealed class DefaultRoute() : Destination(Keyword)
+{
+    public const string Keyword = "dsc_default";
+
+    public static readonly DefaultRoute Instance = new();
+
+    public override Decision Choose(ref RoutedRequest request)
+    {
+        var directory = request.Node.Directory;
+        var namesHost = !request.DestinationHost.IsEmpty;
+        var host = namesHost ? directory.FindHost(request.DestinationHost) : null;
+        if (host is not null && request.CanGoTo(host))
+        {
+            return new Decision(host, this, null);
+        }
+
+        var realm = directory.FindRealm(request.DestinationRealm);
+        var peer = namesHost ? null
+            : Next(ref request, realm?.Servers(request.Message.Application)) ?? Next(ref request, realm?.Servers(ApplicationIds.Relay));
+        peer ??= Next(ref request, realm?.Relays) ?? Next(ref request, OwnRelays(request));
+        if (peer is not null)
+        {
+            return new Decision(peer, this, null);
+        }
+
+        // Section 7.1.3 gives 3002 for a Destination-Host without a realm.
+        var isKnown = host is not null || realm is not null || (namesHost && request.DestinationRealm.IsEmpty) || HasWayOut(request);
+        return isKnown ? request.Unless(namesHost ? Refusal.HostUnavailable : Refusal.NoCandidate)
+            : request.DestinationRealm.IsEmpty ? Refusal.NoRealm
+            : Refusal.UnknownRealm;
+    }
+
+    private static PeerGroup? OwnRelays(in RoutedRequest request) =>
+        request.DestinationRealm.IsEmpty && request.DestinationHost.IsEmpty
+            ? null
+            : request.Node.Directory.FindRealm(request.Node.Settings.Realm.Bytes)?.Relays;
+
+    // A relay in our realm knows every realm, unless the request has already been there.
+    private static bool HasWayOut(in RoutedRequest request)
+    {
+        foreach (var relay in OwnRelays(request) is { } relays ? relays.Members : [])
+        {
+            if (request.Assess(relay) is not (Candidacy.IsSender or Candidacy.InRouteRecord))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private static Neighbour? Next(ref RoutedRequest request, PeerGroup? group)
+    {
+        if (group is null)
+        {
+            return null;
+        }
+
+        var members = group.Members;
+        var index = group.Turn;
+        for (var left = members.Length; left > 0; left--, index++)
+        {
+            index = index < members.Length ? index : 0;
+            if (request.CanGoTo(members[index]))
+            {
+                group.Turn = request.IsRehearsal ? group.Turn : index + 1;
+                return members[index];
+            }
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,51 @@
+using DscRouter.Routing.Requests;
+
+namespace DscRouter.Routing.Balancing;
+
+/// <summary>A compiled result record.</summary>
+/// <param name="Peer">Its number in <see cref="RoutingState.Peers"/>.</param>
+/// <param name="Seed">A hash of the peer's host, which is the same on every instance and after every restart.</param>
+internal readonly record struct Candidate(int Peer, int Cost, int Weight, ulong Seed);
+
+/// <summary>A compiled result table.</summary>
+/// <param name="candidates">By rising cost.</param>
+internal sealed class ResultRoute(string name, Candidate[] candidates, Balancer balancer) : Destination(name)
+{
+    public const int MostRecords = 256;
+
+    private const int FewRecords = 8;
+
+    public override Decision Choose(ref RoutedRequest request)
+    {
+        var peers = request.Node.State.Peers;
+        if (!request.DestinationHost.IsEmpty)
+        {
+            foreach (var candidate in candidates)
+            {
+                if (peers[candidate.Peer].Host.Matches(request.DestinationHost) && request.CanGoTo(peers[candidate.Peer]))
+                {
+                    return new Decision(peers[candidate.Peer], this, null);
+                }
+            }
+        }
+
+        var usable = candidates.Length <= FewRecords ? stackalloc Candidate[FewRecords] : stackalloc Candidate[candidates.Length];
+        var count = 0;
+        foreach (var candidate in candidates)
+        {
+            if (count > 0 && candidate.Cost > usable[0].Cost)
+            {
+                break;
+            }
+
+            if (candidate.Weight > 0 && request.CanGoTo(peers[candidate.Peer]))
+            {
+                usable[count++] = candidate;
+            }
+        }
+
+        return count == 0
+            ? request.Unless(Refusal.NoCandidate)
+            : new Decision(peers[usable[count == 1 ? 0 : balancer.Pick(request, usable[..count])].Peer], this, null);
+    }
+}

@@ -1,0 +1,18 @@
+using DscRouter.Diameter.Dictionary;
+using DscRouter.Diameter.Wire;
+using DscRouter.Routing.Requests;
+
+namespace DscRouter.Routing.Modification;
+
+/// <summary><c>mod-avp-value insert</c>: puts bytes at one end of an AVP's data. Without the AVP it does nothing.</summary>
+internal sealed class InsertIntoValue(AvpPath path, Index place, byte[] bytes) : Command
+{
+    public override Refusal? Apply(ref RoutedRequest request)
+    {
+        Span<int> room = stackalloc int[AvpStep.DeepestNesting];
+        var offsets = room[..path.Steps.Length];
+        return !request.Message.TryFind(path.Steps.AsSpan(), out _, offsets) || request.TrySplice(offsets, place..place, bytes)
+            ? null
+            : Refusal.TooLong;
+    }
+}

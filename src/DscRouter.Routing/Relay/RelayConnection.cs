@@ -1,0 +1,230 @@
+using DscRouter.Diameter.Peers;
+using DscRouter.Diameter.Settings;
+using DscRouter.Diameter.Wire;
+using DscRouter.Routing.Requests;
+using DscRouter.Routing.Tables;
+using DscRouter.Transport.Links;
+
+namespace DscRouter.Routing.Relay;
+
+/// <summary>The relay's side of one open connection: routes the requests that it brings, and returns the answers.</summary>
+internal sealed class RelayConnection : IConnectionHandler
+{
+    private readonly PeerConnection _connection;
+    private readonly LocalCapabilities _local;
+    private readonly byte[] _routeRecord;
+    private readonly uint[] _applications;
+
+    public RelayConnection(NodeRelay node, LivePeer peer, PeerConnection connection)
+    {
+        (Node, Peer, _connection, _local) = (node, peer, connection, peer.Settings.Local);
+        Queue = connection.Link.Queue;
+        Outbox = new Outbox(this, Queue, node.View.Settings.Limits, node.Clock);
+        Traffic = new TrafficCounters(node.Dictionary);
+        _applications = [.. connection.Remote!.Applications.Union(peer.Settings.AssumedApplications)];
+
+        var host = connection.Remote.Host.Bytes;
+        _routeRecord = new byte[Avp.ShortHeaderLength + Avp.Padded(host.Length)];
+        new AvpWriter(_routeRecord).Octets(AvpCode.RouteRecord, host);
+    }
+
+    public NodeRelay Node { get; }
+
+    public LivePeer Peer { get; }
+
+    public SendQueue Queue { get; }
+
+    public Outbox Outbox { get; }
+
+    public TrafficCounters Traffic { get; }
+
+    public ConnectionStatus Status => _connection.Status;
+
+    public ReadOnlySpan<uint> Applications => _applications;
+
+    /// <summary>The AVP that names this connection's peer, for the requests that it sends.</summary>
+    public ReadOnlySpan<byte> RouteRecord => _routeRecord;
+
+    public Candidacy CandidacyFor(uint application) =>
+        !Outbox.IsOpen ? Candidacy.Unavailable
+        : application != ApplicationIds.Common && !Applications.ContainsAny(application, ApplicationIds.Relay) ? Candidacy.LacksApplication
+        : Outbox.IsCongested ? Candidacy.Congested
+        : Candidacy.Usable;
+
+    public void OnRequest(DiameterMessage message, long now)
+    {
+        Traffic.CountRequest(message);
+        if (Queue.Bytes > Queue.Limit / 4 * 3)
+        {
+            // The rest of the queue is kept for answers that are already owed. Relaying this would only charge for nothing.
+            Node.Counters.Drops.Add(DropReason.SenderNotReading);
+            return;
+        }
+
+        var request = new RoutedRequest(message, Node.View, Peer, now);
+        var decision = Node.IsDraining ? Refusal.ShuttingDown : Router.Decide(ref request);
+        if (Forward(ref request, decision, new Errand(this, decision.Destination!, now + Node.Retries.Lifespan)) is { } refusal)
+        {
+            Refuse(message, refusal);
+        }
+    }
+
+    public void OnAnswer(DiameterMessage answer, long now)
+    {
+        var isWellFormed = AnswerResult.TryRead(answer, out var result);
+        if (isWellFormed && !Node.Retries.RetriesOn(result))
+        {
+            if (Outbox.TryComplete(answer.HopByHop, out var request))
+            {
+                Traffic.CountAnswer(result, now - request.SentAt);
+                request.Origin.Return(answer, request.HopByHop);
+                return;
+            }
+        }
+        else if (Outbox.Take(answer.HopByHop) is { } pending)
+        {
+            Traffic.CountAnswer(result, now - pending.SentAt);
+            if (!isWellFormed)
+            {
+                pending.Errand.Origin.Refuse(pending.Message, Refusal.MalformedAnswer);
+            }
+            else if (Retry(pending, RetryCause.ErrorAnswer, now) is not null)
+            {
+                pending.Errand.Origin.Return(answer, pending.Message.HopByHop);
+            }
+
+            Outbox.Recycle(pending);
+            return;
+        }
+
+        Node.Counters.Drops.Add(DropReason.UnmatchedAnswer);
+    }
+
+    public void OnStatusChanged(ConnectionStatus status)
+    {
+        Outbox.IsOpen = status == ConnectionStatus.Okay;
+        if (status is ConnectionStatus.Suspect or ConnectionStatus.Closed)
+        {
+            // RFC 6733, section 5.5.4.
+            Resend(Outbox.TakeAll(isFinal: status == ConnectionStatus.Closed), RetryCause.Failover, Node.Clock.Now);
+        }
+
+        if (status == ConnectionStatus.Closed)
+        {
+            Node.OnClosed(this);
+        }
+    }
+
+    /// <summary>Sends each of a list of this connection's requests elsewhere, or else answers it.</summary>
+    public void Resend(PendingRequest? list, RetryCause cause, long now)
+    {
+        while (list is { } pending)
+        {
+            list = pending.Next;
+            if (Retry(pending, cause, now) is { } refusal)
+            {
+                pending.Errand.Origin.Refuse(pending.Message, refusal);
+            }
+
+            Outbox.Recycle(pending);
+        }
+    }
+
+    public bool HasAlternative(PendingRequest pending, long now)
+    {
+        var (origin, destination, _, retries, _) = pending.Errand;
+        var request = new RoutedRequest(pending.Message, origin.Node.View, origin.Peer, now)
+        {
+            Tried = pending.TriedAnd(Peer),
+            IsRehearsal = true,
+        };
+        return retries < Node.Retries.MaxRetries && destination.Choose(ref request).Peer is not null;
+    }
+
+    /// <returns>Null if the request was sent.</returns>
+    private static Refusal? Forward(ref RoutedRequest request, Decision decision, in Errand errand)
+    {
+        // A connection that closes or fills up after it was chosen is not chosen again, so this rarely goes round twice.
+        for (var round = 0; decision.Peer is LivePeer peer; round++)
+        {
+            var attemptDeadline = Math.Min(errand.Deadline, request.Now + errand.Origin.Node.Retries.AttemptTimeout);
+            if (peer.ConnectionFor(request.Message.Application)?.Outbox.TrySend(request, errand, attemptDeadline) == true)
+            {
+                return null;
+            }
+
+            decision = round < 16 ? errand.Destination.Choose(ref request) : Refusal.Congestion;
+        }
+
+        return decision.Refusal;
+    }
+
+    /// <returns>Null if the request was sent again.</returns>
+    private Refusal? Retry(PendingRequest pending, RetryCause cause, long now)
+    {
+        var errand = pending.Errand;
+        var origin = errand.Origin;
+        if (now >= errand.Deadline)
+        {
+            return Refusal.Timeout;
+        }
+
+        if (errand.Retries >= Node.Retries.MaxRetries)
+        {
+            return Refusal.RetriesExhausted;
+        }
+
+        // When only a connection has failed, the peer's others are as good as before.
+        var isPeerAlive = cause == RetryCause.Failover && Peer.CandidacyFor(pending.Message.Application) == Candidacy.Usable;
+        var request = new RoutedRequest(pending.Message, origin.Node.View, origin.Peer, now)
+        {
+            Tried = isPeerAlive ? pending.Tried : pending.TriedAnd(Peer),
+        };
+
+        // RFC 6733, section 3: a request that was answered with an error is known not to be a duplicate.
+        errand = errand with { Retries = errand.Retries + 1, IsPossibleDuplicate = errand.IsPossibleDuplicate || cause != RetryCause.ErrorAnswer };
+        var refusal = Forward(ref request, errand.Destination.Choose(ref request), errand);
+        if (refusal is null)
+        {
+            origin.Node.Counters.Retries.Add(cause);
+        }
+
+        // The realm was known a moment ago, even if its last peer has gone.
+        return refusal == Refusal.UnknownRealm ? Refusal.NoCandidate : refusal;
+    }
+
+    private void Return(DiameterMessage answer, uint hopByHop)
+    {
+        if (!Queue.TryReserve(answer.Bytes.Length, out var reservation))
+        {
+            CountUndeliveredAnswer();
+            return;
+        }
+
+        answer.Bytes.CopyTo(reservation.Bytes);
+        DiameterMessage.SetHopByHop(reservation.Bytes, hopByHop);
+        reservation.Dispose();
+    }
+
+    private void Refuse(DiameterMessage request, Refusal refusal)
+    {
+        if (refusal.Answer is not { } answer)
+        {
+            Node.Counters.Drops.Add(refusal.Reason == RefusalReason.RateLimit ? DropReason.RateLimit : DropReason.Rule);
+            return;
+        }
+
+        if (refusal == Refusal.InvalidAvpLength)
+        {
+            answer = answer with { Failed = FailedAvp.ForFault(request.Avps.FindFault()) };
+        }
+
+        Node.Counters.CountOwnAnswer(refusal.Reason, answer.Result);
+        if (!answer.TrySend(Queue, request, _local))
+        {
+            CountUndeliveredAnswer();
+        }
+    }
+
+    private void CountUndeliveredAnswer() => Node.Counters.Drops.Add(Queue.IsClosed ? DropReason.SenderGone : DropReason.SendQueueFull);
+}

@@ -1,0 +1,29 @@
+using DscRouter.Diameter.Settings;
+using DscRouter.Diameter.Wire;
+
+namespace DscRouter.Routing.Requests;
+
+/// <summary>Whether a peer can take a certain request, or why not. The later a member, the nearer the peer is to usable.</summary>
+internal enum Candidacy
+{
+    IsSender,
+    AlreadyTried,
+    InRouteRecord,
+    Unavailable,
+    LacksApplication,
+    Congested,
+    Usable,
+}
+
+/// <summary>All that a routing decision may know about a peer.</summary>
+internal abstract class Neighbour(PeerSettings settings)
+{
+    public PeerSettings Settings => settings;
+
+    public DiameterIdentity Host { get; } = settings.Host;
+
+    /// <summary>How many of our requests it has yet to answer.</summary>
+    public abstract int Load { get; }
+
+    public abstract Candidacy CandidacyFor(uint application);
+}

@@ -1,0 +1,81 @@
+using System.Collections.Immutable;
+using DscRouter.Api.V1;
+using DscRouter.Api.Validation;
+using DscRouter.Diameter.Dictionary;
+using DscRouter.Diameter.Settings;
+using DscRouter.Routing.Balancing;
+using DscRouter.Routing.Modification;
+using DscRouter.Routing.Overload;
+using DscRouter.Routing.Relay;
+using DscRouter.Routing.Requests;
+using DscRouter.Routing.Tables;
+
+namespace DscRouter.Routing;
+
+/// <summary>The Diameter part of a configuration, checked and compiled. It never changes, and holds no live state.</summary>
+internal sealed record RoutingSnapshot(
+    DiameterConfiguration Model,
+    DiameterDictionary Dictionary,
+    RetryPolicy Retries,
+    ImmutableArray<(NodeSettings Settings, Step FirstStep)> Nodes)
+{
+    /// <returns>Null if anything was added to <paramref name="problems"/>.</returns>
+    public static RoutingSnapshot? Compile(DiameterConfiguration? model, Problems problems)
+    {
+        model ??= new DiameterConfiguration();
+        var problemsBefore = problems.Count;
+        var dictionary = DiameterDictionary.Compile(model.Dictionary, problems);
+        var nodes = new NodeCompiler(model, dictionary, LimitSettings.Compile(model.Limits, problems), problems).Compile();
+        var names = CompileTables(model, dictionary, nodes, problems);
+        var snapshot = new RoutingSnapshot(
+            model,
+            dictionary,
+            RetryPolicy.Compile(model, problems),
+            [.. nodes.Zip(model.Nodes, (settings, node) => (settings, FirstStep(node, names, problems)))]);
+        return problems.Count == problemsBefore ? snapshot : null;
+    }
+
+    /// <summary>Fresh state for this snapshot, with each configured peer in its node's directory.</summary>
+    public ImmutableArray<NodeView> Bind(Func<PeerSettings, Neighbour> neighbourFor)
+    {
+        var peers = Nodes.Select(node => node.Settings.Peers.Select(neighbourFor).ToList()).ToList();
+        var state = new RoutingState(
+            [.. peers.SelectMany(ofNode => ofNode)], [.. Model.RateLimiters.Select(_ => new RateBucket())], new ulong[Model.ResultTables.Count]);
+        return [.. Nodes.Zip(peers, (node, ofNode) =>
+        {
+            var directory = new NeighbourDirectory();
+            ofNode.ForEach(peer => directory.Put(peer, peer.Settings.Realm, peer.Settings.AssumedApplications));
+            return new NodeView(node.Settings, node.FirstStep, directory, state);
+        })];
+    }
+
+    private static Step FirstStep(Node node, StepNames names, Problems problems)
+    {
+        var check = problems.About(node, $"node {node.Name.Quoted()}");
+        return names.Resolve(check, Node.InitialTableFieldNumber, node.InitialTable, "its requests", "this node refuses every request")
+            ?? DefaultRoute.Instance;
+    }
+
+    private static StepNames CompileTables(
+        DiameterConfiguration model, DiameterDictionary dictionary, ImmutableArray<NodeSettings> nodes, Problems problems)
+    {
+        var scope = new NameScope(problems);
+        var tables = model.Tables.Select(table => (Model: table, Check: scope.Declare(table, "table"), Step: new MatchTable(table.Name))).ToList();
+        var steps = scope.Compile<ResultTable, Step>(model.ResultTables, "result table", new ResultTableCompiler(dictionary, nodes).Compile);
+        var commands = new ModificationCompiler(dictionary, UseRateLimiter.Compile(model, problems));
+        var names = new StepNames(steps, scope.Compile(model.ModificationTables, "modification table", commands.Compile));
+        tables.ForEach(table => steps.TryAdd(table.Step.Name, table.Step));
+
+        var matchers = new MatcherCompiler(dictionary, nodes);
+        var books = new Dictionary<MatchTable, RuleBook>();
+        foreach (var (table, check, step) in tables)
+        {
+            var avp = matchers.Avp(table, check);
+            var rules = books[step] = new RuleBook(table, avp, check, names);
+            step.Define(matchers.Compile(table, avp, check, rules), [.. rules.Rules.Select(entry => entry.Rule)]);
+        }
+
+        new ChainCheck(books, problems).Run();
+        return names;
+    }
+}

@@ -1,0 +1,73 @@
+using DscRouter.Api.V1;
+using DscRouter.Diameter.Dictionary;
+using DscRouter.Diameter.Wire;
+using DscRouter.Routing.Requests;
+
+namespace DscRouter.Routing.Tables;
+
+/// <summary>Looks at one part of a request, and gives the number of a <see cref="Rule"/>.</summary>
+internal abstract class Matcher
+{
+    public abstract int Match(in RoutedRequest request);
+}
+
+internal sealed class PeerMatcher(ByteIndex hosts) : Matcher
+{
+    public override int Match(in RoutedRequest request) => hosts.Find(request.Sender.Host.Bytes);
+}
+
+internal sealed class CommandMatcher(RangeIndex codes) : Matcher
+{
+    public override int Match(in RoutedRequest request) => codes.Find(request.Message.Command);
+}
+
+internal sealed class ApplicationMatcher(RangeIndex ids) : Matcher
+{
+    public override int Match(in RoutedRequest request) => ids.Find(request.Message.Application);
+}
+
+internal sealed class AvpBytesMatcher(AvpPath path, ByteIndex values) : Matcher
+{
+    public override int Match(in RoutedRequest request) =>
+        request.Message.TryFind(path.Steps.AsSpan(), out var avp) ? values.Find(avp.Data) : Rule.NoAvp;
+}
+
+/// <summary>Matches an integer AVP, or one whose text is a number. Data that is neither takes the default.</summary>
+internal sealed class AvpRangeMatcher(AvpPath path, RangeIndex ranges) : Matcher
+{
+    private const int MostDigits = 19;
+
+    /// <summary>Maps the values of a type to unsigned numbers in the same order.</summary>
+    public static ulong Ordered(AvpType type, Int128 value) =>
+        type is AvpType.Integer32 or AvpType.Integer64 or AvpType.Enumerated ? (ulong)(value - long.MinValue) : (ulong)value;
+
+    public static bool TryReadDigits(ReadOnlySpan<byte> text, out ulong number)
+    {
+        number = 0;
+        if (text.Length is 0 or > MostDigits || text.ContainsAnyExceptInRange((byte)'0', (byte)'9'))
+        {
+            return false;
+        }
+
+        foreach (var digit in text)
+        {
+            number = (number * 10) + (ulong)(digit - '0');
+        }
+
+        return true;
+    }
+
+    public override int Match(in RoutedRequest request) =>
+        !request.Message.TryFind(path.Steps.AsSpan(), out var avp) ? Rule.NoAvp
+        : Read(avp, path.Leaf.Type) is { } value ? ranges.Find(Ordered(path.Leaf.Type, value))
+        : Rule.Default;
+
+    private static Int128? Read(Avp avp, AvpType type) => type switch
+    {
+        AvpType.Integer32 or AvpType.Enumerated => avp.TryReadInteger32(out var value) ? value : null,
+        AvpType.Integer64 => avp.TryReadInteger64(out var value) ? value : null,
+        AvpType.Unsigned32 => avp.TryReadUnsigned32(out var value) ? value : null,
+        AvpType.Unsigned64 => avp.TryReadUnsigned64(out var value) ? value : null,
+        _ => TryReadDigits(avp.Data, out var value) ? value : null,
+    };
+}
