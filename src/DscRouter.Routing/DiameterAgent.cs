@@ -25,8 +25,10 @@ internal sealed class DiameterAgent
     /// <summary>True from when every listener is bound until the agent starts to stop.</summary>
     public bool IsServing => _isServing;
 
-    public int PendingRequests =>
-        Nodes.SelectMany(node => node.Relay.Counters.Peers).SelectMany(peer => peer.Read().Open).Sum(connection => connection.Outbox.Count);
+    public int PendingRequests => Connections.Sum(connection => connection.Outbox.Count);
+
+    private IEnumerable<RelayConnection> Connections =>
+        Nodes.SelectMany(node => node.Relay.Counters.Peers).SelectMany(peer => peer.OpenConnections());
 
     /// <exception cref="IOException">An address cannot be used. Nothing is left listening.</exception>
     public void Start()
@@ -46,21 +48,27 @@ internal sealed class DiameterAgent
     }
 
     /// <summary>Refuses new requests, waits for the pending ones, which takes one lifespan at most, and sends every peer a DPR.</summary>
-    /// <param name="hurry">Ends the wait for pending requests.</param>
+    /// <param name="hurry">Ends the wait, and has what is still pending answered with 3002.</param>
     public async Task StopAsync(CancellationToken hurry = default)
     {
-        _isServing = false;
         foreach (var (node, relay) in Nodes)
         {
             relay.IsDraining = true;
             node.StopListening();
         }
 
+        _isServing = false;
+
         // A request is in no table while it is being retried or its answer is being queued, so one look is not enough.
         for (var emptyLooks = 0; emptyLooks < 2 && !hurry.IsCancellationRequested;)
         {
             await Task.Delay(DrainCheckInterval, _services.Clock.Provider, CancellationToken.None);
             emptyLooks = PendingRequests == 0 ? emptyLooks + 1 : 0;
+        }
+
+        foreach (var connection in Connections)
+        {
+            connection.Abandon();
         }
 
         await Task.WhenAll(Nodes.Select(node => node.Node.DisconnectAsync()));

@@ -30,6 +30,8 @@ internal sealed class TestPeer : IDisposable
     /// <summary>If set, gives the answer to each application request, or null for none, and the request skips the inbox.</summary>
     public Func<TestMessage, TestMessage> Responder { get; set; }
 
+    public bool AnswersWatchdogs { get; set; } = true;
+
     /// <summary>Sees every message that arrives.</summary>
     public Action<byte[]> Tap { get; set; }
 
@@ -187,7 +189,7 @@ internal sealed class TestPeer : IDisposable
     {
         if (command == 280 && isRequest)
         {
-            await SendAsync(TestMessage.Parse(bytes).Answer(Host));
+            await (AnswersWatchdogs ? SendAsync(TestMessage.Parse(bytes).Answer(Host)) : Task.CompletedTask);
         }
         else if (isRequest && command is not (257 or 282) && Responder is { } responder)
         {

@@ -91,6 +91,14 @@ internal sealed class PeerCounters(string label, DiameterDictionary dictionary)
         }
     }
 
+    public IReadOnlyList<RelayConnection> OpenConnections()
+    {
+        lock (_gate)
+        {
+            return [.. _open];
+        }
+    }
+
     /// <summary>The sums so far. The lock is held only to copy, because a closing connection's thread may wait for it.</summary>
     public (TrafficCounters Traffic, long Sent, IReadOnlyList<RelayConnection> Open) Read()
     {

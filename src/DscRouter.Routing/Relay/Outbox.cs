@@ -53,7 +53,7 @@ internal sealed class Outbox
         var length = Avp.Padded(message.Length) + routeRecord.Length;
         lock (_gate)
         {
-            if (!_isOpen || _table.IsFull)
+            if (!_isOpen || _isEnded || _table.IsFull)
             {
                 return false;
             }
@@ -115,7 +115,7 @@ internal sealed class Outbox
     {
         lock (_gate)
         {
-            (_isOpen, _isEnded) = (false, isFinal);
+            (_isOpen, _isEnded) = (false, _isEnded || isFinal);
             if (isFinal)
             {
                 _timer.Dispose();

@@ -4,6 +4,7 @@ using DscRouter.Diameter.Wire;
 using DscRouter.Routing.Requests;
 using DscRouter.Routing.Tables;
 using DscRouter.Transport.Links;
+using DscRouter.Transport.Timing;
 
 namespace DscRouter.Routing.Relay;
 
@@ -113,6 +114,13 @@ internal sealed class RelayConnection : IConnectionHandler
         {
             Node.OnClosed(this);
         }
+    }
+
+    /// <summary>Gives up on all pending requests, as if their lifespans had run out.</summary>
+    public void Abandon()
+    {
+        using var batch = SendBatch.Begin();
+        Resend(Outbox.TakeAll(isFinal: true), RetryCause.AttemptTimeout, Clock.Never);
     }
 
     /// <summary>Sends each of a list of this connection's requests elsewhere, or else answers it.</summary>
