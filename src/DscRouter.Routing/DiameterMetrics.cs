@@ -19,7 +19,10 @@ internal sealed class DiameterMetrics(DiameterAgent agent, MetricFactory metrics
         "dsc_diameter_answers_received_total", "A peer's answers to pending requests.", "node", "peer", "result");
 
     private readonly Histogram _latency = metrics.CreateHistogram(
-        "dsc_diameter_answer_latency_seconds", "The time from relaying a request to its answer.", ["node", "peer"], LatencyHistogram.Configuration);
+        "dsc_diameter_answer_latency_seconds",
+        "The time from relaying a request to its answer.",
+        ["node", "peer"],
+        LatencyHistogram.Configuration);
 
     private readonly Counter _ownAnswers = metrics.CreateCounter(
         "dsc_diameter_own_answers_total", "Error answers that this agent made.", "node", "reason", "result");

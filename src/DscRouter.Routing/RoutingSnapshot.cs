@@ -40,7 +40,9 @@ internal sealed record RoutingSnapshot(
     {
         var peers = Nodes.Select(node => node.Settings.Peers.Select(neighbourFor).ToList()).ToList();
         var state = new RoutingState(
-            [.. peers.SelectMany(ofNode => ofNode)], [.. Model.RateLimiters.Select(_ => new RateBucket())], new ulong[Model.ResultTables.Count]);
+            [.. peers.SelectMany(ofNode => ofNode)],
+            [.. Model.RateLimiters.Select(_ => new RateBucket())],
+            new ulong[Model.ResultTables.Count]);
         return [.. Nodes.Zip(peers, (node, ofNode) =>
         {
             var directory = new NeighbourDirectory();
@@ -60,8 +62,10 @@ internal sealed record RoutingSnapshot(
         DiameterConfiguration model, DiameterDictionary dictionary, ImmutableArray<NodeSettings> nodes, Problems problems)
     {
         var scope = new NameScope(problems);
-        var tables = model.Tables.Select(table => (Model: table, Check: scope.Declare(table, "table"), Step: new MatchTable(table.Name))).ToList();
-        var steps = scope.Compile<ResultTable, Step>(model.ResultTables, "result table", new ResultTableCompiler(dictionary, nodes).Compile);
+        var tables = model.Tables.Select(table => (Model: table, Check: scope.Declare(table, "table"), Step: new MatchTable(table.Name)))
+            .ToList();
+        var results = new ResultTableCompiler(dictionary, nodes);
+        var steps = scope.Compile<ResultTable, Step>(model.ResultTables, "result table", results.Compile);
         var commands = new ModificationCompiler(dictionary, UseRateLimiter.Compile(model, problems));
         var names = new StepNames(steps, scope.Compile(model.ModificationTables, "modification table", commands.Compile));
         tables.ForEach(table => steps.TryAdd(table.Step.Name, table.Step));

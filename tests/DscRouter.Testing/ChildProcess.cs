@@ -10,7 +10,8 @@ internal sealed class ChildProcess : IDisposable
     private readonly ConcurrentQueue<string> _output = new();
     private readonly ConcurrentQueue<string> _errors = new();
 
-    public ChildProcess(string program, IEnumerable<string> arguments, string folder = null, IReadOnlyDictionary<string, string> environment = null)
+    public ChildProcess(
+        string program, IEnumerable<string> arguments, string folder = null, IReadOnlyDictionary<string, string> environment = null)
     {
         var start = new ProcessStartInfo(program, arguments)
         {
@@ -40,7 +41,8 @@ internal sealed class ChildProcess : IDisposable
     public StreamWriter Input => _process.StandardInput;
 
     /// <summary>Waits until either stream has the text.</summary>
-    public Task WaitForAsync(string text) => Eventually.PassesAsync(() => Assert.True(ToString().Contains(text), $"No \"{text}\" in:\n{this}"));
+    public Task WaitForAsync(string text) =>
+        Eventually.PassesAsync(() => Assert.True(ToString().Contains(text), $"No \"{text}\" in:\n{this}"));
 
     public async Task<int> ExitCodeAsync()
     {

@@ -22,5 +22,6 @@ internal sealed record CorpusMessage(
 
     /// <summary>Skips the test if the corpus is absent.</summary>
     public static List<CorpusMessage> LoadAll() =>
-        [.. File.ReadLines(Prerequisite.SharedFile("corpus/diameter.jsonl")).Select(line => JsonSerializer.Deserialize<CorpusMessage>(line, Options))];
+        [.. File.ReadLines(Prerequisite.SharedFile("corpus/diameter.jsonl"))
+            .Select(line => JsonSerializer.Deserialize<CorpusMessage>(line, Options))];
 }

@@ -26,7 +26,8 @@ internal sealed partial class RouterProcess : IDisposable
     public static async Task<RouterProcess> StartAsync(string yaml, params string[] more)
     {
         var folder = new TemporaryFolder();
-        string[] arguments = ["run", "--config", folder.Write("router.yaml", yaml), "--data", folder.PathOf("data"), "--http", "127.0.0.1:0"];
+        string[] arguments =
+            ["run", "--config", folder.Write("router.yaml", yaml), "--data", folder.PathOf("data"), "--http", "127.0.0.1:0"];
         var router = new RouterProcess(folder, new ChildProcess(Executable, [.. arguments, .. more]));
         try
         {

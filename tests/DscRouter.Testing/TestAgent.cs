@@ -22,7 +22,8 @@ internal sealed class TestAgent : IAsyncDisposable
     {
         time ??= TimeProvider.System;
         _network = new SocketNetwork(TimeProvider.System, portable || !OperatingSystem.IsLinux() ? 0 : 2);
-        Agent = new DiameterAgent(TestConfiguration.Compile(yaml), new NodeServices(_network, new Clock(time), Log, new BaseMessages(7, time)));
+        Agent = new DiameterAgent(
+            TestConfiguration.Compile(yaml), new NodeServices(_network, new Clock(time), Log, new BaseMessages(7, time)));
         DiameterMetrics.Register(Agent, _registry);
         Agent.Start();
     }
@@ -45,7 +46,8 @@ internal sealed class TestAgent : IAsyncDisposable
 
     public async Task<TestPeer> OpenAsync(string host = "") => Own(await TestPeer.OpenAsync(Address, host));
 
-    public async Task<TestPeer> ConnectAsync(string host, params uint[] applications) => Own(await TestPeer.ConnectAsync(Address, host, applications));
+    public async Task<TestPeer> ConnectAsync(string host, params uint[] applications) =>
+        Own(await TestPeer.ConnectAsync(Address, host, applications));
 
     /// <summary>Connects a peer that answers every request with success.</summary>
     public async Task<TestPeer> ServeAsync(string host, params uint[] applications) => (await ConnectAsync(host, applications)).Serving();

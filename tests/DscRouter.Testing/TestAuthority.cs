@@ -48,14 +48,15 @@ internal sealed class TestAuthority : IDisposable
     }
 
     /// <summary>Options for a client that trusts this authority to vouch for <paramref name="server"/>.</summary>
-    public SslClientAuthenticationOptions Client(X509Certificate2 own, string server = "dea.edge.test", SslProtocols protocols = default) => new()
-    {
-        TargetHost = server,
-        ClientCertificateContext = own is null ? null : SslStreamCertificateContext.Create(own, null, offline: true),
-        CertificateChainPolicy = Policy(),
-        EnabledSslProtocols = protocols,
-        AllowTlsResume = false,
-    };
+    public SslClientAuthenticationOptions Client(X509Certificate2 own, string server = "dea.edge.test", SslProtocols protocols = default) =>
+        new()
+        {
+            TargetHost = server,
+            ClientCertificateContext = own is null ? null : SslStreamCertificateContext.Create(own, null, offline: true),
+            CertificateChainPolicy = Policy(),
+            EnabledSslProtocols = protocols,
+            AllowTlsResume = false,
+        };
 
     public SslServerAuthenticationOptions Server(X509Certificate2 own) => new()
     {

@@ -21,7 +21,8 @@ internal static class TestConfiguration
         {{Indent(diameter, 2)}}
         """;
 
-    public static string Indent(string text, int spaces) => string.Join('\n', text.Split('\n').Select(line => new string(' ', spaces) + line));
+    public static string Indent(string text, int spaces) =>
+        string.Join('\n', text.Split('\n').Select(line => new string(' ', spaces) + line));
 
     public static RoutingSnapshot Compile(string yaml)
     {

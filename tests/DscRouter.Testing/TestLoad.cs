@@ -4,7 +4,8 @@ internal static class TestLoad
 {
     /// <summary>Keeps a window of requests open until all are sent, and asserts that each gets one answer, of success.</summary>
     /// <param name="isEnough">Ends the sending early.</param>
-    public static async Task<int> LoadAsync(this TestPeer client, int requests, int window, Func<TestMessage> make = null, Func<bool> isEnough = null)
+    public static async Task<int> LoadAsync(
+        this TestPeer client, int requests, int window, Func<TestMessage> make = null, Func<bool> isEnough = null)
     {
         var open = new Dictionary<uint, uint>();
         var sent = 0;

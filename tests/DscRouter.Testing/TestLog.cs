@@ -12,10 +12,12 @@ internal sealed class TestLog : ILogger
 
     public bool IsEnabled(LogLevel logLevel) => true;
 
-    public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception exception, Func<TState, Exception, string> formatter) =>
+    public void Log<TState>(
+        LogLevel logLevel, EventId eventId, TState state, Exception exception, Func<TState, Exception, string> formatter) =>
         Lines.Enqueue($"{logLevel}: {formatter(state, exception)}");
 
-    public Task WaitForAsync(string text) => Eventually.PassesAsync(() => Assert.True(ToString().Contains(text), $"No \"{text}\" in:\n{this}"));
+    public Task WaitForAsync(string text) =>
+        Eventually.PassesAsync(() => Assert.True(ToString().Contains(text), $"No \"{text}\" in:\n{this}"));
 
     public override string ToString() => string.Join('\n', Lines);
 }

@@ -45,7 +45,8 @@ internal sealed record TestAvp(uint Code, byte[] Data, uint Vendor = 0, byte Fla
     public byte[] Encode()
     {
         var (flags, length) = Vendor == 0 ? (Flags, 8u) : (Flags | 0x80u, 12u);
-        return [.. Word(Code), .. Word((flags << 24) | (length + (uint)Data.Length)), .. Vendor == 0 ? [] : Word(Vendor), .. Data, .. new byte[-Data.Length & 3]];
+        return [.. Word(Code), .. Word((flags << 24) | (length + (uint)Data.Length)), .. Vendor == 0 ? [] : Word(Vendor), .. Data,
+            .. new byte[-Data.Length & 3]];
     }
 }
 
@@ -82,7 +83,8 @@ internal sealed record TestMessage(byte Flags, uint Command, uint Application, u
         257,
         0,
         [
-            new(264, host), new(296, realm ?? RealmOf(host)), new(257, [0, 1, 127, 0, 0, 1]), new(266, 0), new TestAvp(269, "test") with { Flags = 0 },
+            new(264, host), new(296, realm ?? RealmOf(host)), new(257, [0, 1, 127, 0, 0, 1]), new(266, 0),
+                new TestAvp(269, "test") with { Flags = 0 },
             .. applications.DefaultIfEmpty(S6a).Select(id => new TestAvp(258, id)),
         ]);
 
@@ -92,7 +94,9 @@ internal sealed record TestMessage(byte Flags, uint Command, uint Application, u
     {
         uint Word(int offset) => BinaryPrimitives.ReadUInt32BigEndian(bytes.AsSpan(offset));
         Assert.Equal(0x01000000 | (uint)bytes.Length, Word(0));
-        return new TestMessage(bytes[4], Word(4) & 0xffffff, Word(8), Word(12), Word(16), TestAvp.ParseAll(bytes.AsSpan(20))) { Received = bytes };
+        return new TestMessage(
+            bytes[4], Word(4) & 0xffffff, Word(8), Word(12), Word(16), TestAvp.ParseAll(bytes.AsSpan(20)))
+        { Received = bytes };
     }
 
     /// <summary>Puts bytes behind a message, and its new length into its header.</summary>
@@ -116,6 +120,7 @@ internal sealed record TestMessage(byte Flags, uint Command, uint Application, u
         Answer(host) with { Avps = [new(268, 2001), .. Cer(host, null, applications).Avps] };
 
     public byte[] Encode() => Extend(
-        [1, 0, 0, 20, .. TestAvp.Word(((uint)Flags << 24) | Command), .. TestAvp.Word(Application), .. TestAvp.Word(HopByHop), .. TestAvp.Word(EndToEnd)],
+        [1, 0, 0, 20, .. TestAvp.Word(((uint)Flags << 24) | Command), .. TestAvp.Word(Application), .. TestAvp.Word(HopByHop),
+            .. TestAvp.Word(EndToEnd)],
         [.. Avps.SelectMany(avp => avp.Encode())]);
 }

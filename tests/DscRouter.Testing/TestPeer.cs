@@ -115,7 +115,8 @@ internal sealed class TestPeer : IDisposable
     {
         await SendAsync(request);
         var answer = await ReceiveAsync();
-        Assert.Equal((request.Command, request.HopByHop, request.EndToEnd, false), (answer.Command, answer.HopByHop, answer.EndToEnd, answer.IsRequest));
+        Assert.Equal((request.Command, request.HopByHop, request.EndToEnd, false),
+            (answer.Command, answer.HopByHop, answer.EndToEnd, answer.IsRequest));
         return answer;
     }
 

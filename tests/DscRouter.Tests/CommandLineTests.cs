@@ -22,7 +22,8 @@ public sealed class CommandLineTests : IDisposable
         var text = File.ReadAllText(Path.Combine(Prerequisite.RepositoryRoot, "config", "edge.yaml")).ReplaceLineEndings(newline);
         var file = _folder.PathOf("edge.yaml");
         File.WriteAllBytes(file, [.. hasMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text)]);
-        Assert.Equal((0, $"{file} is valid: 1 node, 2 peers, 5 tables, 6 records.", ""), await RouterProcess.RunAsync("config", "check", file));
+        Assert.Equal(
+            (0, $"{file} is valid: 1 node, 2 peers, 5 tables, 6 records.", ""), await RouterProcess.RunAsync("config", "check", file));
     }
 
     [Fact]
@@ -79,7 +80,8 @@ public sealed class CommandLineTests : IDisposable
     {
         using var first = await RouterProcess.StartAsync(Edge());
         using var before = await TestPeer.ConnectAsync(first.Address, "mme1.visited.test");
-        string[] again = ["run", "--config", first.Folder.PathOf("router.yaml"), "--data", first.Folder.PathOf("data"), "--http", "localhost:0"];
+        string[] again =
+            ["run", "--config", first.Folder.PathOf("router.yaml"), "--data", first.Folder.PathOf("data"), "--http", "localhost:0"];
         var (code, _, errors) = await RouterProcess.RunAsync(again);
         Assert.Equal(1, code);
         Assert.Contains("another dsc-router is using it", errors);
@@ -90,14 +92,16 @@ public sealed class CommandLineTests : IDisposable
         first.Folder.Write("data/origin-state-id", $"{future}\n");
         using var second = new ChildProcess(RouterProcess.Executable, again);
         await second.WaitForAsync("Stop with");
-        using var after = await TestPeer.ConnectAsync(IPEndPoint.Parse(Regex.Match(second.Output, "tcp://(.*)").Groups[1].Value), "mme1.visited.test");
+        using var after = await TestPeer.ConnectAsync(
+            IPEndPoint.Parse(Regex.Match(second.Output, "tcp://(.*)").Groups[1].Value), "mme1.visited.test");
         Assert.Equal(future + 1, after.Capabilities[278].Number);
     }
 
     [Fact]
     public void Every_whole_configuration_in_the_docs_and_examples_is_valid()
     {
-        var pages = Directory.GetFiles(Path.Combine(Prerequisite.RepositoryRoot, "docs"), "*.md").Append(Path.Combine(Prerequisite.RepositoryRoot, "README.md"));
+        var pages = Directory.GetFiles(Path.Combine(Prerequisite.RepositoryRoot, "docs"), "*.md")
+            .Append(Path.Combine(Prerequisite.RepositoryRoot, "README.md"));
         var blocks = pages.SelectMany(page => Regex.Matches(File.ReadAllText(page), "```yaml\n(diameter:.*?)```", RegexOptions.Singleline));
         var examples = Directory.GetFiles(Path.Combine(Prerequisite.RepositoryRoot, "config"), "*.yaml").Select(File.ReadAllText);
 

@@ -14,14 +14,16 @@ public sealed class ExampleTests : IDisposable
 
     public ExampleTests()
     {
-        var taken = IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().FirstOrDefault(at => at.Port is 3868 or 3871 or 3872);
+        var taken = IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners()
+            .FirstOrDefault(at => at.Port is 3868 or 3871 or 3872);
         Assert.SkipWhen(taken is not null, $"The examples need a port that another program listens on: {taken}");
     }
 
     [Fact]
     public async Task Without_a_configuration_any_local_peers_can_talk_and_the_output_says_how()
     {
-        var process = Own(new ChildProcess(RouterProcess.Executable, ["run", "--data", Own(new TemporaryFolder()).Path, "--http", "127.0.0.1:0"]));
+        var process = Own(
+            new ChildProcess(RouterProcess.Executable, ["run", "--data", Own(new TemporaryFolder()).Path, "--http", "127.0.0.1:0"]));
         await process.WaitForAsync("Stop with Ctrl+C");
         Assert.Contains("listens on tcp://127.0.0.1:3868", process.Output);
 
@@ -65,7 +67,8 @@ public sealed class ExampleTests : IDisposable
         await StartAsync(Prerequisite.SharedFile("yardstick/chain.yaml"));
         foreach (var host in Enumerable.Range(1, 4).Select(number => $"hss{number}.home.test"))
         {
-            (await ConnectAsync(host)).Responder = request => request.Answer(host, request[264].Text == "mme1.visited.test.via-edge" ? 2001u : 5012u);
+            (await ConnectAsync(host)).Responder = request =>
+                request.Answer(host, request[264].Text == "mme1.visited.test.via-edge" ? 2001u : 5012u);
         }
 
         var mme = await ConnectAsync("mme1.visited.test");
@@ -88,7 +91,8 @@ public sealed class ExampleTests : IDisposable
         var ocs2 = (await ConnectAsync("ocs2.home.test")).Serving();
         (await ConnectAsync("ocs3.home.test")).Serving();
         var client = await ConnectAsync("pgw.visited.test");
-        Assert.Equal([("ocs1.home.test", 20), ("ocs2.home.test", 10)], (await AskAsync(client, 30)).CountBy(host => host).Select(count => (count.Key, count.Value)).Order());
+        Assert.Equal([("ocs1.home.test", 20), ("ocs2.home.test", 10)], (await AskAsync(client, 30)).CountBy(host => host)
+            .Select(count => (count.Key, count.Value)).Order());
 
         ocs1.Dispose();
         ocs2.Dispose();

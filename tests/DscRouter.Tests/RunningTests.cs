@@ -18,7 +18,8 @@ public class RunningTests
         var pending = await hss.ReceiveAsync();
 
         await router.Process.SignalAsync("TERM");
-        await Eventually.PassesAsync(async () => Assert.Equal(HttpStatusCode.ServiceUnavailable, (await router.GetAsync("/readyz")).StatusCode));
+        await Eventually.PassesAsync(async () =>
+            Assert.Equal(HttpStatusCode.ServiceUnavailable, (await router.GetAsync("/readyz")).StatusCode));
         Assert.Equal(HttpStatusCode.OK, (await router.GetAsync("/healthz")).StatusCode);
         Assert.Equal("3004", await mme.WhoAnswersAsync(Air()));
 
@@ -54,7 +55,8 @@ public class RunningTests
     public async Task Every_metric_is_named_for_the_product_and_documented()
     {
         using var router = await RouterProcess.StartAsync(Edge());
-        var names = (await router.ScrapeAsync()).Text.Split('\n').Where(line => line.StartsWith("# TYPE", StringComparison.Ordinal)).Select(line => line.Split(' ')[2]);
+        var names = (await router.ScrapeAsync()).Text.Split('\n').Where(line => line.StartsWith("# TYPE", StringComparison.Ordinal))
+            .Select(line => line.Split(' ')[2]);
         var manual = File.ReadAllText(Path.Combine(Prerequisite.RepositoryRoot, "docs", "operations.md"));
         Assert.Contains("dsc_diameter_drops_total", names);
         Assert.All(names, name => Assert.StartsWith("dsc_", name));
@@ -73,8 +75,10 @@ public class RunningTests
 
         await router.Process.SignalAsync("TERM");
         await router.Process.ExitCodeAsync();
-        var refusals = router.Process.Errors.Split('\n').Select(line => JsonNode.Parse(line)).Where(line => (string)line["event"] == "peer_refused").ToList();
-        Assert.Equal(("warning", "host0.other.test", "unknown_host"), ((string)refusals[0]["level"], (string)refusals[0]["host"], (string)refusals[0]["reason"]));
+        var refusals = router.Process.Errors.Split('\n').Select(line => JsonNode.Parse(line))
+            .Where(line => (string)line["event"] == "peer_refused").ToList();
+        Assert.Equal(("warning", "host0.other.test", "unknown_host"),
+            ((string)refusals[0]["level"], (string)refusals[0]["host"], (string)refusals[0]["reason"]));
         Assert.InRange(refusals.Count, 50, 200);
     }
 }

@@ -5,7 +5,7 @@ using Google.Protobuf.WellKnownTypes;
 
 namespace DscRouter.Api.Validation;
 
-/// <summary>Durations as people write them: a number and a unit, such as <c>500ms</c> or <c>1.5s</c>, or several, as in <c>1m30s</c>.</summary>
+/// <summary>Durations as people write them: <c>500ms</c>, <c>1.5s</c>, <c>1m30s</c>.</summary>
 internal static class DurationText
 {
     private const decimal Second = 1_000_000_000;

@@ -48,7 +48,8 @@ internal sealed class ResultTableCompiler(DiameterDictionary dictionary, IReadOn
 
             if (table.Balancing == Policy.Cost && record is { HasWeight: true, Weight: > 0 })
             {
-                recordCheck.Fail(ResultRecord.WeightFieldNumber, "balances by cost, which ignores weights. Use balancing: weight, or remove the weight.");
+                recordCheck.Fail(ResultRecord.WeightFieldNumber,
+                    "balances by cost, which ignores weights. Use balancing: weight, or remove the weight.");
             }
 
             candidates.Add(candidate);
@@ -70,7 +71,8 @@ internal sealed class ResultTableCompiler(DiameterDictionary dictionary, IReadOn
         switch (matches)
         {
             case [var (_, peer, number)]:
-                return new Candidate(number, cost, weight, XxHash3.HashToUInt64(Encoding.ASCII.GetBytes($"{peer.Host}".ToLowerInvariant())));
+                return new Candidate(
+                    number, cost, weight, XxHash3.HashToUInt64(Encoding.ASCII.GetBytes($"{peer.Host}".ToLowerInvariant())));
             case [] when _peers.Contains(record.Peer):
                 check.Fail(ResultRecord.PeerFieldNumber, $"has peer {record.Peer.Quoted()}, which is not a peer of node {node.Quoted()}.");
                 return null;
@@ -78,7 +80,8 @@ internal sealed class ResultTableCompiler(DiameterDictionary dictionary, IReadOn
                 check.FailUnknown(ResultRecord.PeerFieldNumber, record.Peer, _peers.Select(group => group.Key));
                 return null;
             default:
-                check.Fail(ResultRecord.PeerFieldNumber, $"has peer {record.Peer.Quoted()}, which several nodes have. Set node on the table.");
+                check.Fail(
+                    ResultRecord.PeerFieldNumber, $"has peer {record.Peer.Quoted()}, which several nodes have. Set node on the table.");
                 return null;
         }
     }
@@ -91,12 +94,13 @@ internal sealed class ResultTableCompiler(DiameterDictionary dictionary, IReadOn
             check.Fail(ResultTable.HashAvpFieldNumber, "has a hash_avp but would not use it. Set balancing to hash, or remove it.");
         }
 
+        var key = check.Path(dictionary, ResultTable.HashAvpFieldNumber, table.HashAvp is "" ? "Session-Id" : table.HashAvp);
+        var weights = candidates.Select(candidate => candidate.Weight).Where(weight => weight > 0).Distinct();
         return table.Balancing switch
         {
             Policy.Cost => new RoundRobin(number),
             Policy.LeastLoaded => new LeastLoaded(number),
-            Policy.Hash when check.Path(dictionary, ResultTable.HashAvpFieldNumber, table.HashAvp is "" ? "Session-Id" : table.HashAvp) is { } key =>
-                new ConsistentHash(key, candidates.Where(candidate => candidate.Weight > 0).DistinctBy(candidate => candidate.Weight).Count() == 1),
+            Policy.Hash when key is not null => new ConsistentHash(key, weightsAreEqual: weights.Count() == 1),
             _ => new WeightedRoundRobin(number),
         };
     }

@@ -11,6 +11,8 @@ internal sealed class ModificationCompiler(DiameterDictionary dictionary, IReadO
     private const int HighestOrder = 100;
     private const int LongestCommand = 4096;
 
+    private delegate Command Parser(CommandWords words);
+
     public ModificationProgram Compile(ModificationTable table, ObjectCheck check)
     {
         var commands = new List<Command>();
@@ -33,10 +35,9 @@ internal sealed class ModificationCompiler(DiameterDictionary dictionary, IReadO
     }
 
     private Command Parse(CommandWords words) =>
-        words.OneOf<Func<CommandWords, Command>>("the command", ("mod-avp-value", ParseValueChange), ("use-rate-limiter", ParseRateLimiter))(words);
+        words.OneOf<Parser>("the command", ("mod-avp-value", ParseValueChange), ("use-rate-limiter", ParseRateLimiter))(words);
 
-    private Command ParseValueChange(CommandWords words) =>
-        words.OneOf<Func<CommandWords, Command>>("the operation", ("insert", ParseInsert))(words);
+    private Command ParseValueChange(CommandWords words) => words.OneOf<Parser>("the operation", ("insert", ParseInsert))(words);
 
     private InsertIntoValue ParseInsert(CommandWords words)
     {

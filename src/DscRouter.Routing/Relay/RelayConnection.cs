@@ -190,7 +190,8 @@ internal sealed class RelayConnection : IConnectionHandler
         };
 
         // RFC 6733, section 3: a request that was answered with an error is known not to be a duplicate.
-        errand = errand with { Retries = errand.Retries + 1, IsPossibleDuplicate = errand.IsPossibleDuplicate || cause != RetryCause.ErrorAnswer };
+        var isPossibleDuplicate = errand.IsPossibleDuplicate || cause != RetryCause.ErrorAnswer;
+        errand = errand with { Retries = errand.Retries + 1, IsPossibleDuplicate = isPossibleDuplicate };
         var refusal = Forward(ref request, errand.Destination.Choose(ref request), errand);
         if (refusal is null)
         {

@@ -26,9 +26,13 @@ internal sealed record RetryPolicy(long Lifespan, long AttemptTimeout, int MaxRe
                 $"needs an attempt_timeout shorter than its request_lifespan of {DurationText.Format(lifespan)}.");
         }
 
-        foreach (var (index, code) in model.RetryOnResults.Index().Where(entry => entry.Item is not (ResultCode.UnableToDeliver or ResultCode.TooBusy)))
+        foreach (var (index, code) in model.RetryOnResults.Index())
         {
-            check.Fail(DiameterConfiguration.RetryOnResultsFieldNumber, $"retries on {code}, but only 3002 and 3004 can be retried.", index);
+            if (code is not (ResultCode.UnableToDeliver or ResultCode.TooBusy))
+            {
+                check.Fail(
+                    DiameterConfiguration.RetryOnResultsFieldNumber, $"retries on {code}, but only 3002 and 3004 can be retried.", index);
+            }
         }
 
         return new RetryPolicy(

@@ -29,7 +29,9 @@ internal sealed class TrafficCounters(DiameterDictionary dictionary)
         var (application, command) = (request.Application, request.Command);
         if (!_requests.TryIncrement(Key(application, command)))
         {
-            var key = Key(dictionary.ApplicationName(application) is null ? Other : application, dictionary.CommandName(command) is null ? Other : command);
+            var key = Key(
+                dictionary.ApplicationName(application) is null ? Other : application,
+                dictionary.CommandName(command) is null ? Other : command);
             _requests.Increment(key, overflow: Key(Other, Other));
         }
     }

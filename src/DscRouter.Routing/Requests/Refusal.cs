@@ -33,19 +33,45 @@ internal sealed class Refusal(string name, RefusalReason reason, ErrorAnswer? an
 
     public static readonly Refusal InvalidAvpLength = Of(RefusalReason.InvalidAvpLength, ErrorAnswer.BadAvpLength);
     public static readonly Refusal ErrorBit = Of(RefusalReason.ErrorBit, ErrorAnswer.ErrorBitInRequest);
-    public static readonly Refusal Loop = Of(RefusalReason.Loop, ResultCode.LoopDetected, "the request has passed this agent before");
-    public static readonly Refusal TooManyHops = Of(RefusalReason.Loop, ResultCode.LoopDetected, "the request has too many Route-Records");
-    public static readonly Refusal TooLong = Of(RefusalReason.TooLong, ResultCode.UnableToComply, "a modification would make the request too long");
-    public static readonly Refusal NotProxiable = Of(RefusalReason.NotProxiable, ResultCode.UnableToDeliver, "the request may not be relayed: its P bit is clear");
-    public static readonly Refusal UnknownRealm = Of(RefusalReason.UnknownRealm, ResultCode.RealmNotServed, "no peer or route knows the Destination-Realm");
-    public static readonly Refusal NoRealm = Of(RefusalReason.UnknownRealm, ResultCode.RealmNotServed, "the request has no Destination-Realm");
-    public static readonly Refusal NoCandidate = Of(RefusalReason.NoCandidate, ResultCode.UnableToDeliver, "no peer that serves this destination and application is available");
-    public static readonly Refusal HostUnavailable = Of(RefusalReason.NoCandidate, ResultCode.UnableToDeliver, "the Destination-Host is not available for this application, nor is a relay to it");
-    public static readonly Refusal Congestion = Of(RefusalReason.Congestion, ResultCode.TooBusy, "every available peer is congested");
-    public static readonly Refusal RetriesExhausted = Of(RefusalReason.RetriesExhausted, ResultCode.UnableToDeliver, "the peer failed, and no retry is left");
-    public static readonly Refusal Timeout = Of(RefusalReason.Timeout, ResultCode.UnableToDeliver, "no answer came within the request's lifespan");
-    public static readonly Refusal MalformedAnswer = Of(RefusalReason.MalformedAnswer, ResultCode.UnableToDeliver, "the peer's answer had an AVP with an impossible length");
-    public static readonly Refusal ShuttingDown = Of(RefusalReason.ShuttingDown, ResultCode.TooBusy, "this agent is shutting down");
+
+    public static readonly Refusal Loop =
+        Of(RefusalReason.Loop, ResultCode.LoopDetected, "the request has passed this agent before");
+
+    public static readonly Refusal TooManyHops =
+        Of(RefusalReason.Loop, ResultCode.LoopDetected, "the request has too many Route-Records");
+
+    public static readonly Refusal TooLong =
+        Of(RefusalReason.TooLong, ResultCode.UnableToComply, "a modification would make the request too long");
+
+    public static readonly Refusal NotProxiable =
+        Of(RefusalReason.NotProxiable, ResultCode.UnableToDeliver, "the request may not be relayed: its P bit is clear");
+
+    public static readonly Refusal UnknownRealm =
+        Of(RefusalReason.UnknownRealm, ResultCode.RealmNotServed, "no peer or route knows the Destination-Realm");
+
+    public static readonly Refusal NoRealm =
+        Of(RefusalReason.UnknownRealm, ResultCode.RealmNotServed, "the request has no Destination-Realm");
+
+    public static readonly Refusal NoCandidate =
+        Of(RefusalReason.NoCandidate, ResultCode.UnableToDeliver, "no peer for this destination and application is available");
+
+    public static readonly Refusal HostUnavailable =
+        Of(RefusalReason.NoCandidate, ResultCode.UnableToDeliver, "neither the Destination-Host nor a relay to it can take the request");
+
+    public static readonly Refusal Congestion =
+        Of(RefusalReason.Congestion, ResultCode.TooBusy, "every available peer is congested");
+
+    public static readonly Refusal RetriesExhausted =
+        Of(RefusalReason.RetriesExhausted, ResultCode.UnableToDeliver, "the peer failed, and no retry is left");
+
+    public static readonly Refusal Timeout =
+        Of(RefusalReason.Timeout, ResultCode.UnableToDeliver, "no answer came within the request's lifespan");
+
+    public static readonly Refusal MalformedAnswer =
+        Of(RefusalReason.MalformedAnswer, ResultCode.UnableToDeliver, "the peer's answer had an AVP with an impossible length");
+
+    public static readonly Refusal ShuttingDown =
+        Of(RefusalReason.ShuttingDown, ResultCode.TooBusy, "this agent is shutting down");
 
     /// <summary>The refusals whose result code no configuration changes.</summary>
     public static readonly IReadOnlyList<Refusal> Fixed =
@@ -58,7 +84,7 @@ internal sealed class Refusal(string name, RefusalReason reason, ErrorAnswer? an
 
     public ErrorAnswer? Answer => answer;
 
-    /// <summary>Reads <c>dsc_discard</c>, <c>dsc_error</c>, <c>dsc_error&lt;code&gt;</c> or <c>dsc_error&lt;vendor&gt;_&lt;code&gt;</c>.</summary>
+    /// <summary>Reads one of the <see cref="Forms"/>, or gives null.</summary>
     /// <param name="missing">The AVP to blame if the code is 5005, as RFC 6733, section 7.1.5 asks.</param>
     public static Refusal? Parse(string name, RefusalReason reason, string explanation, FailedAvp missing = default)
     {
@@ -79,7 +105,8 @@ internal sealed class Refusal(string name, RefusalReason reason, ErrorAnswer? an
                 error, Encoding.UTF8.GetBytes(explanation), error == new AnswerResult(ResultCode.MissingAvp) ? missing : default))
             : null;
 
-        static uint? Number(string digits) => uint.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var value) ? value : null;
+        static uint? Number(string digits) =>
+            uint.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var value) ? value : null;
     }
 
     private static Refusal Of(RefusalReason reason, ErrorAnswer answer) => new($"{Error}{answer.Result}", reason, answer);

@@ -40,7 +40,8 @@ internal sealed class ChainCheck(IReadOnlyDictionary<MatchTable, RuleBook> table
             }
             else if (_path.Count == LongestChain || _path.Count + Measure(next) > LongestChain)
             {
-                problems.Add(place, $"table {table.Name.Quoted()} makes a chain of more than {LongestChain} tables: {Describe(_path, next)}.");
+                problems.Add(
+                    place, $"table {table.Name.Quoted()} makes a chain of more than {LongestChain} tables: {Describe(_path, next)}.");
             }
             else
             {

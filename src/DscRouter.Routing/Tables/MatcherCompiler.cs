@@ -53,7 +53,8 @@ internal sealed class MatcherCompiler(DiameterDictionary dictionary, IReadOnlyLi
             case TableMatch.Avp when avp is null:
                 break;
             case TableMatch.Avp when !isRange:
-                return new AvpBytesMatcher(avp, keys.IndexBytes(avp.Leaf.Type == AvpType.DiameterIdentity, ValueReader(avp.Leaf, isPartial)));
+                return new AvpBytesMatcher(
+                    avp, keys.IndexBytes(avp.Leaf.Type == AvpType.DiameterIdentity, ValueReader(avp.Leaf, isPartial)));
             case TableMatch.Avp when AvpValues.IsText(avp.Leaf.Type) || AvpValues.IntegerRange(avp.Leaf.Type) is not null:
                 return new AvpRangeMatcher(avp, keys.IndexNumbers(NumberReader(avp.Leaf)));
             case TableMatch.Unspecified:

@@ -121,7 +121,8 @@ internal sealed class RecordKeys(Table table, ObjectCheck check, RuleBook rules)
             { KeyCase: TableRecord.KeyOneofCase.None } => $"has a record without {(isRange ? "from" : "a value")}.",
             { HasFrom: true } when !isRange => "has a record with from, which needs search: range.",
             { HasFrom: false, To.Length: > 0 } => "has a record with to, which needs from.",
-            { HasHex: true } when isRange || table.Match != TableMatch.Avp => "has a record with hex, which is only for the bytes of an AVP.",
+            { HasHex: true } when isRange || table.Match != TableMatch.Avp =>
+                "has a record with hex, which is only for the bytes of an AVP.",
             _ => null,
         };
         if (misfit is not null)

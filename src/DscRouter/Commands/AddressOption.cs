@@ -20,7 +20,8 @@ internal static class AddressOption
             var address = Parse(text);
             if (address is null)
             {
-                result.AddError($"{name} needs an address and a port, such as 127.0.0.1:{defaultPort} or [::1]:{defaultPort}, not {text.Quoted()}.");
+                result.AddError(
+                    $"{name} needs an address and a port, such as 127.0.0.1:{defaultPort} or [::1]:{defaultPort}, not {text.Quoted()}.");
             }
 
             return address;

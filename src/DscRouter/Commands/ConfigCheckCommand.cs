@@ -28,8 +28,9 @@ internal static class ConfigCheckCommand
         {
             var tables = model.Tables.Count + model.ResultTables.Count + model.ModificationTables.Count;
             var records = model.Tables.Sum(table => table.Records.Count) + model.ResultTables.Sum(table => table.Records.Count);
+            var peers = model.Nodes.Sum(node => node.Peers.Count);
             Console.WriteLine(
-                $"{path.Printable()} is valid: {Count(model.Nodes.Count, "node")}, {Count(model.Nodes.Sum(node => node.Peers.Count), "peer")}, "
+                $"{path.Printable()} is valid: {Count(model.Nodes.Count, "node")}, {Count(peers, "peer")}, "
                 + $"{Count(tables, "table")}, {Count(records, "record")}.");
         }
         else

@@ -31,10 +31,8 @@ internal static class RunCommand
             DefaultValueFactory = _ => DataFolder.DefaultPath,
         };
         var http = AddressOption.Create("--http", "Where /metrics, /healthz and /readyz are served.", 9868);
-        var format = new Option<string>("--log-format") { Description = "How events are written to standard error.", DefaultValueFactory = _ => "text" }
-            .AcceptOnlyFromAmong("text", "json");
-        var level = new Option<string>("--log-level") { Description = "The least important events to log.", DefaultValueFactory = _ => "info" }
-            .AcceptOnlyFromAmong([.. LogLevels.Keys]);
+        var format = Choice("--log-format", "How events are written to standard error.", "text", ["text", "json"]);
+        var level = Choice("--log-level", "The least important events to log.", "info", [.. LogLevels.Keys]);
 
         var command = new Command("run", "Run the router until SIGTERM or Ctrl+C.") { config, data, http, format, level };
         command.SetAction((parsed, _) => RunAsync(new RunOptions(
@@ -45,6 +43,9 @@ internal static class RunCommand
             LogLevels[parsed.GetRequiredValue(level)])));
         return command;
     }
+
+    private static Option<string> Choice(string name, string description, string byDefault, string[] choices) =>
+        new Option<string>(name) { Description = description, DefaultValueFactory = _ => byDefault }.AcceptOnlyFromAmong(choices);
 
     private static async Task<int> RunAsync(RunOptions options)
     {

@@ -15,12 +15,14 @@ internal static class Banner
             lines.AddRange(node.Listeners.Select(listener => $"    listens on {listener.Settings.Scheme}://{listener.LocalEndPoint}"));
             if (settings.AcceptHosts.Length > 0)
             {
-                lines.Add($"    accepts {string.Join(", ", settings.AcceptHosts.Take(8))}{(settings.AcceptHosts.Length > 8 ? ", ..." : "")}");
+                lines.Add(
+                    $"    accepts {string.Join(", ", settings.AcceptHosts.Take(8))}{(settings.AcceptHosts.Length > 8 ? ", ..." : "")}");
             }
 
             if (settings.Peers.Length > 0)
             {
-                lines.Add($"    connects to {settings.Peers.Count(peer => peer.Connections.Length > 0)} of its {settings.Peers.Length} peers");
+                lines.Add(
+                    $"    connects to {settings.Peers.Count(peer => peer.Connections.Length > 0)} of its {settings.Peers.Length} peers");
             }
         }
 

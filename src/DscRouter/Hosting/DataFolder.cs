@@ -14,7 +14,8 @@ internal sealed class DataFolder : IDisposable
     private DataFolder(string path, FileStream heldLock) => (Path, _lock) = (path, heldLock);
 
     public static string DefaultPath => System.IO.Path.Combine(
-        Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify), "dsc-router");
+        Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
+        "dsc-router");
 
     public string Path { get; }
 
@@ -46,7 +47,8 @@ internal sealed class DataFolder : IDisposable
         var id = (uint)time.GetUtcNow().ToUnixTimeSeconds();
         try
         {
-            if (new FileInfo(file) is { Exists: true, Length: < 32 } && uint.TryParse(File.ReadAllText(file), CultureInfo.InvariantCulture, out var last))
+            if (new FileInfo(file) is { Exists: true, Length: < 32 }
+                && uint.TryParse(File.ReadAllText(file), CultureInfo.InvariantCulture, out var last))
             {
                 id = Math.Max(id, last + 1);
             }

@@ -83,7 +83,8 @@ internal static partial class RouterHost
             ? Reply(context, StatusCodes.Status200OK, "ready")
             : Reply(context, StatusCodes.Status503ServiceUnavailable, "starting or stopping"));
 
-        static Task Reply(HttpContext context, int status, string text) => Results.Text($"{text}\n", statusCode: status).ExecuteAsync(context);
+        static Task Reply(HttpContext context, int status, string text) =>
+            Results.Text($"{text}\n", statusCode: status).ExecuteAsync(context);
     }
 
     private static async Task StartHttpAsync(WebApplication host, IPEndPoint address)
@@ -94,7 +95,8 @@ internal static partial class RouterHost
         }
         catch (Exception failure) when (failure is IOException or SocketException)
         {
-            throw new IOException($"cannot serve HTTP on {address}: {failure.GetBaseException().Message}. Choose another address with --http.");
+            throw new IOException(
+                $"cannot serve HTTP on {address}: {failure.GetBaseException().Message}. Choose another address with --http.");
         }
     }
 

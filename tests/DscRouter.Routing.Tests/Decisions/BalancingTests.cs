@@ -89,12 +89,13 @@ public class BalancingTests
         var routes = Pool("hash", "a", "b", "c", "d");
         var session = new TestAvp(263, "one session");
         Assert.Single(Enumerable.Range(0, 50).Select(i => routes.Route(Air($"{i}").Without(263).With(session))).Distinct());
-        Assert.Equal(4, Enumerable.Range(0, 200).Select(i => routes.Route(Air().Without(263) with { HopByHop = (uint)i })).Distinct().Count());
+        Assert.Equal(4, Enumerable.Range(0, 200).Select(i => routes.Route(Air().Without(263) with { HopByHop = (uint)i })).Distinct()
+            .Count());
     }
 
     private static string[] Subscribers(Rehearsal routes) => [.. Enumerable.Range(0, 4000).Select(i => routes.Route(Air($"00101{i:d10}")))];
 
     private static Rehearsal Pool(string balancing, params string[] records) => new(
         $"initial_table: pool\npeers: [{string.Join(", ", "abcd".Select(name => $"{{ name: {name}, host: {name}.home.test }}"))}]",
-        $"result_tables: [{{ name: pool, balancing: {balancing}, records: [{string.Join(", ", records.Select(record => $"{{ peer: {record} }}"))}] }}]");
+        $"result_tables: [{{ name: pool, balancing: {balancing}, records: [{{ peer: {string.Join(" }, { peer: ", records)} }}] }}]");
 }

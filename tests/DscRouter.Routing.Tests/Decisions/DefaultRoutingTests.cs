@@ -22,7 +22,8 @@ public class DefaultRoutingTests
     public void Servers_come_first_then_the_realms_relays_then_our_own()
     {
         var routes = new Rehearsal();
-        StagedPeer[] order = [routes.Join("hss.home.test"), routes.Join("dra.home.test", AnyApplication), routes.Join("dra.edge.test", AnyApplication)];
+        StagedPeer[] order =
+            [routes.Join("hss.home.test"), routes.Join("dra.home.test", AnyApplication), routes.Join("dra.edge.test", AnyApplication)];
         foreach (var peer in order)
         {
             Assert.Equal([peer.Settings.Name, peer.Settings.Name], routes.Route(2));
@@ -107,7 +108,8 @@ public class DefaultRoutingTests
     }
 
     [Fact]
-    public void A_NUL_does_not_end_a_realm() => Assert.Equal("3003", new Rehearsal("peers: [{ name: a, host: a, realm: home.test }]").Route(Air(realm: "home.test\0")));
+    public void A_NUL_does_not_end_a_realm() =>
+        Assert.Equal("3003", new Rehearsal("peers: [{ name: a, host: a, realm: home.test }]").Route(Air(realm: "home.test\0")));
 
     [Fact]
     public void Congested_peers_are_passed_over_and_give_3004_when_no_other_is_left()

@@ -32,14 +32,16 @@ public class ModificationTests
     [Fact]
     public void Commands_run_in_the_order_of_their_numbers()
     {
-        var routes = Running("100: mod-avp-value insert right User-Name c, 9: mod-avp-value insert right User-Name a, 10: mod-avp-value insert right User-Name b");
+        const string Append = "mod-avp-value insert right User-Name";
+        var routes = Running($"100: {Append} c, 9: {Append} a, 10: {Append} b");
         routes.Route(Air(""));
         Assert.Equal("abc", routes.Modified[1].Text);
     }
 
     [Fact]
     public void A_request_that_would_outgrow_the_limit_is_refused_with_5012() => Assert.Equal(
-        "5012", Running($"1: mod-avp-value insert right User-Name {new string('x', 500)}", "limits: { message_bytes: 4096 }").Route(Air(new string('0', 3600))));
+        "5012", Running($"1: mod-avp-value insert right User-Name {new string('x', 500)}", "limits: { message_bytes: 4096 }")
+            .Route(Air(new string('0', 3600))));
 
     [Fact]
     public void A_rate_limiter_admits_its_burst_and_then_its_rate()

@@ -51,7 +51,8 @@ internal sealed class Rehearsal
         return decision.Peer?.Settings.Name ?? decision.Refusal.Answer?.Result.ToString() ?? "discard";
     }
 
-    public string[] Route(int count, TestMessage message = null) => [.. Enumerable.Range(0, count).Select(_ => Route(message ?? TestMessage.Air()))];
+    public string[] Route(int count, TestMessage message = null) =>
+        [.. Enumerable.Range(0, count).Select(_ => Route(message ?? TestMessage.Air()))];
 
     private StagedPeer Find(string host)
     {

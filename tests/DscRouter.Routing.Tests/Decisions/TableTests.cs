@@ -113,7 +113,8 @@ public class TableTests
     [InlineData("no_avp: { next: dsc_error5005 }", "5005")]
     [InlineData("", "10415_5001")]
     public void A_missing_AVP_takes_no_avp_or_else_the_default(string noAvp, string expected) => Assert.Equal(
-        expected, Rehearsal.OfTable($"match: avp\navp: User-Name\ndefault: {{ next: dsc_error10415_5001 }}\n{noAvp}").Route(Air().Without(1)));
+        expected, Rehearsal.OfTable($"match: avp\navp: User-Name\ndefault: {{ next: dsc_error10415_5001 }}\n{noAvp}")
+            .Route(Air().Without(1)));
 
     [Fact]
     public void An_alias_reaches_into_the_nth_group()
@@ -143,7 +144,8 @@ public class TableTests
     [InlineData("application", "value: Gx", false)]
     [InlineData("command\nsearch: range", "from: ULR, to: 323", true)]
     public void Commands_and_applications_are_matched_by_name_or_number(string match, string key, bool matches) =>
-        Assert.Equal(matches ? "discard" : "3003", Rehearsal.OfTable($"match: {match}\nrecords: [{{ {key}, next: dsc_discard }}]").Route(Air()));
+        Assert.Equal(matches ? "discard" : "3003", Rehearsal.OfTable($"match: {match}\nrecords: [{{ {key}, next: dsc_discard }}]")
+            .Route(Air()));
 
     [Fact]
     public void Later_tables_and_default_routing_see_earlier_modifications()

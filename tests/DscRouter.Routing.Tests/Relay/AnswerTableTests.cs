@@ -12,14 +12,19 @@ public class AnswerTableTests
     {
         await using var agent = new TestAgent(Edge());
         var mme = await agent.ConnectAsync("mme1.visited.test");
-        TestAvp[] proxies = [TestAvp.Group(284, new(280, "p1.test"), new(33, "one")), TestAvp.Group(284, new(280, "p2.test"), new(33, "two"))];
+        TestAvp[] proxies =
+            [TestAvp.Group(284, new(280, "p1.test"), new(33, "one")), TestAvp.Group(284, new(280, "p2.test"), new(33, "two"))];
         var request = Air(realm: "nowhere.test") with { Flags = R | P | T };
         request.Avps.InsertRange(0, proxies);
 
         var answer = await mme.ExchangeAsync(request);
 
         var why = new TestAvp(281, "no peer or route knows the Destination-Realm") with { Flags = 0 };
-        var expected = request with { Flags = P | E, Avps = [request[263], new(264, "dea.edge.test"), new(296, "edge.test"), new(268, 3003), why, .. proxies] };
+        var expected = request with
+        {
+            Flags = P | E,
+            Avps = [request[263], new(264, "dea.edge.test"), new(296, "edge.test"), new(268, 3003), why, .. proxies]
+        };
         Assert.Equal(expected.Encode(), answer.Received);
         await agent.WaitForMetricAsync(1, "dsc_diameter_own_answers_total", "reason=unknown_realm", "result=3003");
     }

@@ -13,7 +13,8 @@ public class PendingTableTests
     [InlineData(0u)]
     [InlineData(0x7fffffc0u)]
     [InlineData(0xffffffc0u)]
-    public void Each_id_finds_its_own_request_once_also_as_ids_wrap_around(uint firstId) => Gen.Int[-60, 40].Array[400].SampleSeeded(30, steps =>
+    public void Each_id_finds_its_own_request_once_also_as_ids_wrap_around(uint firstId) =>
+        Gen.Int[-60, 40].Array[400].SampleSeeded(30, steps =>
     {
         var table = new PendingTable(Node.Settings.Limits, firstId);
         var open = new List<(uint Id, uint EndToEnd)>();

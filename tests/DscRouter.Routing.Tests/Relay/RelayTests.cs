@@ -13,7 +13,9 @@ public class RelayTests
     {
         await using var agent = new TestAgent(Edge(), portable: portable);
         var (hss, mme) = (await agent.ConnectAsync("hss.home.test"), await agent.ConnectAsync("MME1.visited.test"));
-        var request = Air().With(new(282, "first.hop.test"), new(99999, [0, 1, 2, 0, 3], 4242), new(30, new string('x', 200_000))) with { Command = 7777 };
+        var request = Air()
+            .With(new(282, "first.hop.test"), new(99999, [0, 1, 2, 0, 3], 4242), new(30, new string('x', 200_000))) with
+        { Command = 7777 };
         await mme.SendAsync(request);
 
         var relayed = await hss.ReceiveAsync();
@@ -47,7 +49,8 @@ public class RelayTests
         var second = await hss.ReceiveAsync();
 
         await hss.SendAsync([.. second.Answer(hss.Host).Encode(), .. first.Answer(hss.Host).Encode()]);
-        Assert.Equal([(0u, 1u), (0u, 2u)], new[] { await one.ReceiveAsync(), await two.ReceiveAsync() }.Select(answer => (answer.HopByHop, answer.EndToEnd)));
+        Assert.Equal([(0u, 1u), (0u, 2u)],
+            new[] { await one.ReceiveAsync(), await two.ReceiveAsync() }.Select(answer => (answer.HopByHop, answer.EndToEnd)));
     }
 
     [Fact]
