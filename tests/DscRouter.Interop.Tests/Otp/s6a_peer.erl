@@ -34,7 +34,7 @@ service(Host, Realm) ->
      {'Supported-Vendor-Id', [?TGPP]},
      {'Vendor-Specific-Application-Id', [[{'Vendor-Id', ?TGPP}, {'Auth-Application-Id', [s6a:id()]}]]},
      {decode_format, map}, {string_decode, false},
-     %% Without this entry OTP judges error answers by RFC 3588.
+     %% The dictionary of application 0 is the one that error answers are decoded with.
      {application, [{alias, base}, {dictionary, ?BASE}, {module, ?MODULE}]},
      {application, [{alias, s6a}, {dictionary, s6a}, {module, ?MODULE}, {answer_errors, callback}]}].
 
