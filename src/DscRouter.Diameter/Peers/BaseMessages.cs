@@ -31,7 +31,13 @@ internal sealed class BaseMessages(uint originStateId, TimeProvider time)
     public void SendCapabilitiesAnswer(Link link, DiameterMessage request, LocalCapabilities local, Objection? objection = null)
     {
         var writer = StartAnswer(stackalloc byte[CapabilitiesRoom], request, local, objection?.Result ?? ResultCode.Success);
-        WriteCapabilities(ref writer, link, local.Advertisement);
+
+        // A protocol error has the grammar of section 7.2, in which the capabilities would be unknown mandatory AVPs.
+        if (objection?.Result / 1000 != 3)
+        {
+            WriteCapabilities(ref writer, link, local.Advertisement);
+        }
+
         if (objection is not null)
         {
             writer.Text(AvpHeader.Optional(AvpCode.ErrorMessage), $"this peer is refused: {objection.Explanation[..Math.Min(objection.Explanation.Length, 400)]}");

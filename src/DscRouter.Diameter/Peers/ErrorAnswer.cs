@@ -16,6 +16,11 @@ internal readonly record struct ErrorAnswer(AnswerResult Result, ReadOnlyMemory<
 
     private static readonly AvpHeader ErrorMessage = AvpHeader.Optional(AvpCode.ErrorMessage);
 
+    /// <summary>Leaves the E bit to protocol errors. Its grammar needs a Result-Code, and is not for transient failures.</summary>
+    public bool PrefersCommandGrammar { get; init; }
+
+    private bool HasErrorBit => !PrefersCommandGrammar || Result is { Vendor: 0, Code: < 4000 };
+
     /// <returns>False if the queue is full or closed.</returns>
     public bool TrySend(SendQueue queue, DiameterMessage request, LocalCapabilities local)
     {
@@ -24,7 +29,7 @@ internal readonly record struct ErrorAnswer(AnswerResult Result, ReadOnlyMemory<
             + ErrorMessage.SizeWith(Explanation.Length) + Failed.EncodedLength;
         foreach (var avp in request.Avps)
         {
-            length += avp.Is(AvpCode.ProxyInfo) ? Avp.Padded(avp.Bytes.Length) : 0;
+            length += IsEchoed(avp) ? Avp.Padded(avp.Bytes.Length) : 0;
         }
 
         if (!queue.TryReserve(length, out var reservation))
@@ -34,7 +39,7 @@ internal readonly record struct ErrorAnswer(AnswerResult Result, ReadOnlyMemory<
 
         using (reservation)
         {
-            var writer = AvpWriter.StartAnswer(reservation.Bytes, request, CommandFlags.Error);
+            var writer = AvpWriter.StartAnswer(reservation.Bytes, request, HasErrorBit ? CommandFlags.Error : CommandFlags.None);
             writer.Encoded(session);
             writer.Encoded(local.OriginAvps.AsSpan());
             Result.Write(ref writer);
@@ -42,11 +47,20 @@ internal readonly record struct ErrorAnswer(AnswerResult Result, ReadOnlyMemory<
             Failed.Write(ref writer);
             foreach (var avp in request.Avps)
             {
-                writer.Encoded(avp.Is(AvpCode.ProxyInfo) ? avp.Bytes : default);
+                writer.Encoded(IsEchoed(avp) ? avp.Bytes : default);
             }
 
             writer.FinishMessage();
             return true;
         }
     }
+
+    // Without the E bit the command's own grammar holds, and what that requires of an answer is in its request.
+    private bool IsEchoed(Avp avp) => avp.Is(AvpCode.ProxyInfo) || (!HasErrorBit && avp.Key is
+    {
+        Vendor: 0,
+        Code: AvpCode.AuthApplicationId or AvpCode.AcctApplicationId or AvpCode.VendorSpecificApplicationId or AvpCode.AuthRequestType
+            or AvpCode.AuthSessionState or AvpCode.CcRequestNumber or AvpCode.CcRequestType or AvpCode.AccountingRecordType
+            or AvpCode.AccountingRecordNumber,
+    });
 }

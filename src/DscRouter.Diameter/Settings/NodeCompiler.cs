@@ -75,6 +75,7 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
             Peers = peers,
             WatchdogInterval = defaults.WatchdogInterval,
             MaxConnectionsPerHost = check.Number(Node.MaxConnectionsPerHostFieldNumber, 1, MostConnections, 1),
+            ErrorBit = node.ErrorBit,
             Limits = limits,
         };
         CheckHostsDiffer(node, settings);

@@ -28,6 +28,8 @@ internal sealed record NodeSettings
 
     public required int MaxConnectionsPerHost { get; init; }
 
+    public required ErrorBit ErrorBit { get; init; }
+
     public required LimitSettings Limits { get; init; }
 
     public bool IsOwnHost(ReadOnlySpan<byte> host)

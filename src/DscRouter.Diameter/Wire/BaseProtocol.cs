@@ -52,6 +52,8 @@ internal static class AvpCode
     public const uint ResultCode = 268;
     public const uint ProductName = 269;
     public const uint DisconnectCause = 273;
+    public const uint AuthRequestType = 274;
+    public const uint AuthSessionState = 277;
     public const uint OriginStateId = 278;
     public const uint FailedAvp = 279;
     public const uint ErrorMessage = 281;
@@ -63,6 +65,10 @@ internal static class AvpCode
     public const uint ExperimentalResult = 297;
     public const uint ExperimentalResultCode = 298;
     public const uint InbandSecurityId = 299;
+    public const uint CcRequestNumber = 415;
+    public const uint CcRequestType = 416;
+    public const uint AccountingRecordType = 480;
+    public const uint AccountingRecordNumber = 485;
 }
 
 /// <summary>RFC 6733, section 7.1.</summary>

@@ -1,3 +1,4 @@
+using DscRouter.Api.V1;
 using DscRouter.Diameter.Peers;
 using DscRouter.Diameter.Settings;
 using DscRouter.Diameter.Wire;
@@ -226,6 +227,10 @@ internal sealed class RelayConnection : IConnectionHandler
         if (refusal == Refusal.InvalidAvpLength)
         {
             answer = answer with { Failed = FailedAvp.ForFault(request.Avps.FindFault()) };
+        }
+        else if (refusal.Reason is RefusalReason.Rule or RefusalReason.RateLimit)
+        {
+            answer = answer with { PrefersCommandGrammar = Node.View.Settings.ErrorBit == ErrorBit.ProtocolErrors };
         }
 
         Node.Counters.CountOwnAnswer(refusal.Reason, answer.Result);

@@ -73,6 +73,7 @@ public sealed class OtpConnectionTests(PeerBuilds builds) : IDisposable
     }
 
     [Theory]
+    [InlineData("mme1.stranger.test", "3010")]
     [InlineData("mme1.visited.test", "5010")]
     public async Task A_refusing_CEA_decodes_without_errors(string host, string result)
     {

@@ -11,6 +11,8 @@ public sealed class OtpTrafficTests(PeerBuilds builds) : IDisposable
               - { value: plain, next: dsc_error }
               - { value: busy, next: dsc_error3004 }
               - { value: rejected, next: dsc_error5003 }
+              - { value: transient, next: dsc_error4001 }
+              - { value: unknown, next: dsc_error10415_5001 }
               - { value: incomplete, next: by-host }
           - name: by-host
             match: avp
@@ -64,6 +66,17 @@ public sealed class OtpTrafficTests(PeerBuilds builds) : IDisposable
         await AssertRefusedAsync("5003", "home.test", "rejected");
         var incomplete = await AssertRefusedAsync("5005", "home.test", "incomplete");
         Assert.Equal("293", incomplete["Failed-AVP/AVP"]);
+    }
+
+    [Fact]
+    public async Task Transient_and_experimental_errors_decode_without_errors_when_the_E_bit_is_left_to_protocol_errors()
+    {
+        await _lab.StartAsync(weDial: false, "initial_table: by-user\nerror_bit: protocol_errors", Rules);
+
+        await AssertRefusedAsync("3004", "home.test", "busy");
+        await AssertRefusedAsync("4001", "home.test", "transient");
+        (await _lab.Client.AskAsync("home.test", "unknown")).AssertValid(
+            ("message", "AIA"), ("Experimental-Result/Vendor-Id", "10415"), ("Experimental-Result/Experimental-Result-Code", "5001"));
     }
 
     private async Task<OtpEvent> AssertRefusedAsync(string result, string realm, string user, params string[] routeRecords)
