@@ -62,7 +62,8 @@ internal static class AvpValues
             case AvpType.Address when Addresses.TryParse(text, out var address):
                 writer.Address(header, address);
                 break;
-            case AvpType.Time when DateTimeOffset.TryParseExact(text, "yyyy-MM-dd'T'HH:mm:ssK", culture, DateTimeStyles.AssumeUniversal, out var time)
+            case AvpType.Time
+                when DateTimeOffset.TryParseExact(text, "yyyy-MM-dd'T'HH:mm:ssK", culture, DateTimeStyles.AssumeUniversal, out var time)
                 && time.Year is > 1968 and < 2104:
                 writer.Time(header, time);
                 break;

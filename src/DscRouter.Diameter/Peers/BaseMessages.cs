@@ -40,7 +40,8 @@ internal sealed class BaseMessages(uint originStateId, TimeProvider time)
 
         if (objection is not null)
         {
-            writer.Text(AvpHeader.Optional(AvpCode.ErrorMessage), $"this peer is refused: {objection.Explanation[..Math.Min(objection.Explanation.Length, 400)]}");
+            var explanation = objection.Explanation[..Math.Min(objection.Explanation.Length, 400)];
+            writer.Text(AvpHeader.Optional(AvpCode.ErrorMessage), $"this peer is refused: {explanation}");
             objection.Failed.Write(ref writer);
         }
 

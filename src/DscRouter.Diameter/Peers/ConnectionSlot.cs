@@ -49,7 +49,8 @@ internal sealed class ConnectionSlot : IConnectionOwner
 
     private PeerSettings Settings => _peer.Settings;
 
-    private PeerConnection? Established => State is PeerState.IOpen or PeerState.ROpen or PeerState.Closing ? _initiator ?? _responder : null;
+    private PeerConnection? Established =>
+        State is PeerState.IOpen or PeerState.ROpen or PeerState.Closing ? _initiator ?? _responder : null;
 
     public void Start()
     {
@@ -91,7 +92,8 @@ internal sealed class ConnectionSlot : IConnectionOwner
         }
         else if (message.IsRequest || message.Command != CommandCode.CapabilitiesExchange)
         {
-            Raise(PeerEvent.IRcvNonCea, new Objection(CloseReason.UnexpectedMessage, $"it sent command {message.Command} in place of a CEA"));
+            var why = $"it sent command {message.Command} in place of a CEA";
+            Raise(PeerEvent.IRcvNonCea, new Objection(CloseReason.UnexpectedMessage, why));
         }
         else if (Admission.CheckAnswer(Settings, message, connection.Link, out var remote) is { } objection)
         {
@@ -112,7 +114,8 @@ internal sealed class ConnectionSlot : IConnectionOwner
             case (CommandCode.DisconnectPeer, true):
                 var cause = BaseMessages.ReadDisconnectCause(message);
                 _isAskedToStayAway = cause is DisconnectCause.Busy or DisconnectCause.DoNotWantToTalkToYou;
-                Raise(PeerEvent.RcvDpr, new Objection(CloseReason.DisconnectedByPeer, $"it sent a DPR with cause {cause.Label()}"), request: message);
+                var why = $"it sent a DPR with cause {cause.Label()}";
+                Raise(PeerEvent.RcvDpr, new Objection(CloseReason.DisconnectedByPeer, why), request: message);
                 break;
             case (CommandCode.DisconnectPeer, false):
                 Raise(PeerEvent.RcvDpa);

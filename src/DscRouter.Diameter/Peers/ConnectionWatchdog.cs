@@ -75,7 +75,8 @@ internal sealed class ConnectionWatchdog
             return;
         }
 
-        for (var i = actions.HasFlag(WatchdogActions.SendThreeRequests) ? 3 : actions.HasFlag(WatchdogActions.SendRequest) ? 1 : 0; i > 0; i--)
+        var requests = actions.HasFlag(WatchdogActions.SendThreeRequests) ? 3 : actions.HasFlag(WatchdogActions.SendRequest) ? 1 : 0;
+        for (var i = 0; i < requests; i++)
         {
             Probe();
         }

@@ -1,4 +1,5 @@
 using System.Net;
+using DscRouter.Diameter.Dictionary;
 using DscRouter.Diameter.Settings;
 using DscRouter.Diameter.Wire;
 using DscRouter.Telemetry.Counters;
@@ -13,7 +14,7 @@ internal sealed partial class PeerLog(ILogger logger, string node)
     public void Opened(PeerSettings peer, PeerConnection connection) =>
         PeerConnected(
             logger, node, peer.Name, connection.Link.Remote, connection.Remote!.Realm, connection.Remote.ProductName,
-            string.Join(", ", connection.Remote.Applications.Select(id => Dictionary.DiameterDictionary.BuiltIn.ApplicationName(id) ?? $"{id}")));
+            string.Join(", ", connection.Remote.Applications.Select(id => DiameterDictionary.BuiltIn.ApplicationName(id) ?? $"{id}")));
 
     public void Closed(PeerSettings peer, IPEndPoint address, Objection cause)
     {
@@ -49,12 +50,15 @@ internal sealed partial class PeerLog(ILogger logger, string node)
 
     public void Recovered(PeerSettings peer, IPEndPoint address) => PeerRecovered(logger, node, peer.Name, address);
 
-    [LoggerMessage(LogLevel.Information, "{Node}: {Peer} is connected at {Address}; realm {Realm}, product '{Product}', applications [{Applications}]")]
+    [LoggerMessage(
+        LogLevel.Information,
+        "{Node}: {Peer} is connected at {Address}; realm {Realm}, product '{Product}', applications [{Applications}]")]
     private static partial void PeerConnected(
         ILogger logger, string node, string peer, IPEndPoint address, DiameterIdentity realm, string product, string applications);
 
     [LoggerMessage(LogLevel.Information, "{Node}: {Peer} at {Address} is disconnected ({Reason}): {Explanation}")]
-    private static partial void PeerDisconnected(ILogger logger, string node, string peer, IPEndPoint address, string reason, string explanation);
+    private static partial void PeerDisconnected(
+        ILogger logger, string node, string peer, IPEndPoint address, string reason, string explanation);
 
     [LoggerMessage(LogLevel.Warning, "{Node}: lost {Peer} at {Address} ({Reason}): {Explanation}")]
     private static partial void PeerLost(ILogger logger, string node, string peer, IPEndPoint address, string reason, string explanation);
@@ -64,7 +68,8 @@ internal sealed partial class PeerLog(ILogger logger, string node)
         ILogger logger, string node, DiameterIdentity host, IPEndPoint? address, string reason, string explanation);
 
     [LoggerMessage("{Node}: refused a connection from {Address} ({Reason}): {Explanation}")]
-    private static partial void ConnectionRefused(ILogger logger, LogLevel level, string node, string address, string reason, string explanation);
+    private static partial void ConnectionRefused(
+        ILogger logger, LogLevel level, string node, string address, string reason, string explanation);
 
     [LoggerMessage("{Node}: cannot connect to {Peer} at {Address}, and will keep trying ({Reason}): {Explanation}")]
     private static partial void PeerUnreachable(

@@ -25,7 +25,8 @@ internal sealed class Reception : IConnectionOwner
         var limits = _context.Settings.Limits.Handshake;
         while (_deadlines.Count >= limits.Connections)
         {
-            RefuseOldest(new Objection(CloseReason.TooManyUnidentified, $"it is the oldest of {_deadlines.Count} connections without a CER"));
+            var why = $"it is the oldest of {_deadlines.Count} connections without a CER";
+            RefuseOldest(new Objection(CloseReason.TooManyUnidentified, why));
         }
 
         var connection = new PeerConnection(link, _context, this);
@@ -49,7 +50,8 @@ internal sealed class Reception : IConnectionOwner
     {
         if (!message.IsRequest || message.Command != CommandCode.CapabilitiesExchange)
         {
-            OnFailed(connection, new Objection(CloseReason.UnexpectedMessage, $"its first message is command {message.Command}, not a CER"));
+            var why = $"its first message is command {message.Command}, not a CER";
+            OnFailed(connection, new Objection(CloseReason.UnexpectedMessage, why));
             return;
         }
 

@@ -32,7 +32,8 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
     // RFC 3539, section 3.4.1: Tw must not be under 6 seconds.
     private static TimeSpan WatchdogInterval(ObjectCheck check, int field, TimeSpan byDefault) => check.Time(field, "6s", "1h", byDefault);
 
-    private static TimeSpan ReconnectInterval(ObjectCheck check, int field, TimeSpan byDefault) => check.Time(field, "100ms", "1h", byDefault);
+    private static TimeSpan ReconnectInterval(ObjectCheck check, int field, TimeSpan byDefault) =>
+        check.Time(field, "100ms", "1h", byDefault);
 
     private static DiameterIdentity RequiredIdentity(ObjectCheck check, int field, string text) =>
         (check.Require(field) ? check.Identity(field, text) : null) ?? Invalid;
@@ -132,5 +133,6 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
     }
 
     /// <param name="Bare">The node's own identity, before its capability set.</param>
-    private sealed record PeerDefaults(LocalCapabilities Bare, LocalCapabilities Local, TimeSpan WatchdogInterval, TimeSpan ReconnectInterval);
+    private sealed record PeerDefaults(
+        LocalCapabilities Bare, LocalCapabilities Local, TimeSpan WatchdogInterval, TimeSpan ReconnectInterval);
 }

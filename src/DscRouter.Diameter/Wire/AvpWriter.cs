@@ -28,7 +28,8 @@ internal ref struct AvpWriter(Span<byte> buffer)
 
     public readonly Span<byte> Written => _buffer[.._length];
 
-    public static AvpWriter StartMessage(Span<byte> buffer, CommandFlags flags, uint command, uint application, uint hopByHop, uint endToEnd)
+    public static AvpWriter StartMessage(
+        Span<byte> buffer, CommandFlags flags, uint command, uint application, uint hopByHop, uint endToEnd)
     {
         BinaryPrimitives.WriteUInt32BigEndian(buffer[4..], ((uint)flags << 24) | command);
         BinaryPrimitives.WriteUInt32BigEndian(buffer[8..], application);
@@ -38,9 +39,11 @@ internal ref struct AvpWriter(Span<byte> buffer)
     }
 
     /// <summary>Starts an answer with the request's command, identifiers and P flag: RFC 6733, section 6.2.</summary>
-    public static AvpWriter StartAnswer(Span<byte> buffer, scoped DiameterMessage request, CommandFlags flags = CommandFlags.None) =>
-        StartMessage(
-            buffer, flags | (request.Flags & CommandFlags.Proxiable), request.Command, request.Application, request.HopByHop, request.EndToEnd);
+    public static AvpWriter StartAnswer(Span<byte> buffer, scoped DiameterMessage request, CommandFlags flags = CommandFlags.None)
+    {
+        flags |= request.Flags & CommandFlags.Proxiable;
+        return StartMessage(buffer, flags, request.Command, request.Application, request.HopByHop, request.EndToEnd);
+    }
 
     public readonly Span<byte> FinishMessage()
     {
@@ -67,7 +70,8 @@ internal ref struct AvpWriter(Span<byte> buffer)
 
     public void Float64(AvpHeader header, double value) => BinaryPrimitives.WriteDoubleBigEndian(Data(header, 8), value);
 
-    public void Time(AvpHeader header, DateTimeOffset time) => Unsigned32(header, (uint)((time - Avp.TimeEpoch).Ticks / TimeSpan.TicksPerSecond));
+    public void Time(AvpHeader header, DateTimeOffset time) =>
+        Unsigned32(header, (uint)((time - Avp.TimeEpoch).Ticks / TimeSpan.TicksPerSecond));
 
     public void Address(AvpHeader header, IPAddress address)
     {

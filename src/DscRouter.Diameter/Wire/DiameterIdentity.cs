@@ -68,7 +68,8 @@ internal sealed class DiameterIdentity : IEquatable<DiameterIdentity>
         return hash.ToHashCode();
     }
 
-    private sealed class SpanComparer : IEqualityComparer<DiameterIdentity>, IAlternateEqualityComparer<ReadOnlySpan<byte>, DiameterIdentity>
+    private sealed class SpanComparer
+        : IEqualityComparer<DiameterIdentity>, IAlternateEqualityComparer<ReadOnlySpan<byte>, DiameterIdentity>
     {
         public bool Equals(DiameterIdentity? x, DiameterIdentity? y) => object.Equals(x, y);
 

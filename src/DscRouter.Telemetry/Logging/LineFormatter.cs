@@ -34,7 +34,8 @@ internal sealed class LineFormatter(LogFormat format, TimeProvider time) : Conso
             return;
         }
 
-        var line = new JsonObject { ["time"] = now, ["level"] = level, ["event"] = SnakeCase(logEntry.EventId.Name), ["message"] = message };
+        var kind = SnakeCase(logEntry.EventId.Name);
+        var line = new JsonObject { ["time"] = now, ["level"] = level, ["event"] = kind, ["message"] = message };
         foreach (var (key, value) in logEntry.State as IEnumerable<KeyValuePair<string, object?>> ?? [])
         {
             if (key != "{OriginalFormat}")
