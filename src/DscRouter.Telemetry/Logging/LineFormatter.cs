@@ -30,7 +30,7 @@ internal sealed class LineFormatter(LogFormat format, TimeProvider time) : Conso
         var message = $"{logEntry.Formatter(logEntry.State, logEntry.Exception)} {logEntry.Exception}".TrimEnd();
         if (format == LogFormat.Text)
         {
-            textWriter.WriteLine($"{now} {level,-7} {string.Concat(message.Select(c => char.IsControl(c) ? ' ' : c))}");
+            textWriter.WriteLine($"{now} {level,-7} {string.Concat(message.Select(WithinLine))}");
             return;
         }
 
@@ -42,7 +42,8 @@ internal sealed class LineFormatter(LogFormat format, TimeProvider time) : Conso
             {
                 line.TryAdd(SnakeCase(key), value switch
                 {
-                    int or uint or long or double => JsonValue.Create(Convert.ToDecimal(value, CultureInfo.InvariantCulture)),
+                    int or uint or long => JsonValue.Create(Convert.ToInt64(value, CultureInfo.InvariantCulture)),
+                    double number when double.IsFinite(number) => JsonValue.Create(number),
                     _ => JsonValue.Create(value?.ToString()),
                 });
             }
@@ -50,6 +51,9 @@ internal sealed class LineFormatter(LogFormat format, TimeProvider time) : Conso
 
         textWriter.WriteLine(line.ToJsonString(JsonOptions));
     }
+
+    // Some readers also break lines at Unicode's line and paragraph separators.
+    private static char WithinLine(char character) => char.IsControl(character) || character is '\u2028' or '\u2029' ? ' ' : character;
 
     private static string SnakeCase(string? name) => JsonNamingPolicy.SnakeCaseLower.ConvertName(name ?? "");
 }
