@@ -45,14 +45,16 @@ internal sealed class LatencyHistogram
     {
         for (var i = 0; i < _buckets.Length; i++)
         {
-            var count = _buckets[i].Count - published._buckets[i].Count;
+            // Read once: what the writer adds from here on belongs to the next time.
+            var bucket = _buckets[i];
+            var count = bucket.Count - published._buckets[i].Count;
             if (count > 0)
             {
                 // Observing a bucket's mean keeps both its count and the sum. A torn reading must not move it next door.
-                var mean = (_buckets[i].Nanoseconds - published._buckets[i].Nanoseconds) / count;
+                var mean = (bucket.Nanoseconds - published._buckets[i].Nanoseconds) / count;
                 var inBucket = Math.Clamp(mean, i == 0 ? 0 : Bounds[i - 1] + 1, i == Bounds.Length ? double.MaxValue : Bounds[i]);
                 metric.Observe(inBucket / Second, count);
-                published._buckets[i] = _buckets[i];
+                published._buckets[i] = bucket;
             }
         }
     }
