@@ -17,6 +17,7 @@ internal abstract class Link
     private readonly TimeProvider _time;
     private ILinkReceiver? _receiver;
     private ITimer? _lingerTimer;
+    private int _isClosing;
     private int _isReleased;
 
     protected Link(IPEndPoint local, IPEndPoint remote, TimeProvider time)
@@ -34,6 +35,7 @@ internal abstract class Link
 
     public SendQueue Queue { get; }
 
+    /// <summary>Comes before anything is sent.</summary>
     public void Start(ILinkReceiver receiver)
     {
         _receiver = receiver;
@@ -43,28 +45,24 @@ internal abstract class Link
     /// <summary>Stops receiving, sends what is queued and closes, within <see cref="Linger"/>.</summary>
     public void Close()
     {
+        if (Interlocked.Exchange(ref _isClosing, 1) != 0)
+        {
+            return;
+        }
+
         if (Interlocked.Exchange(ref _receiver, null) is null)
         {
-            Abort();
+            End(reset: false);
             return;
         }
 
         // Closing a socket with unread input resets it, and the peer may then lose our last message. So wait for its end.
-        _lingerTimer = _time.CreateTimer(_ => Abort(), null, Linger, Timeout.InfiniteTimeSpan);
+        _lingerTimer = _time.CreateTimer(_ => End(reset: false), null, Linger, Timeout.InfiniteTimeSpan);
         Queue.Complete();
     }
 
-    /// <summary>Closes at once, dropping what is queued.</summary>
-    public void Abort()
-    {
-        Volatile.Write(ref _receiver, null);
-        if (Interlocked.Exchange(ref _isReleased, 1) == 0)
-        {
-            Queue.Discard();
-            _lingerTimer?.Dispose();
-            Release();
-        }
-    }
+    /// <summary>Resets the connection, dropping what is queued both here and in the kernel.</summary>
+    public void Abort() => End(reset: true);
 
     protected abstract void StartReceiving();
 
@@ -72,7 +70,8 @@ internal abstract class Link
     protected abstract void Transmit(ReadOnlyMemory<byte> bytes);
 
     /// <summary>Frees the socket. Called once.</summary>
-    protected abstract void Release();
+    /// <param name="reset">Whether the kernel must give up what it has not delivered, instead of trying on after the close.</param>
+    protected abstract void Release(bool reset);
 
     protected void Deliver(ReadOnlySpan<byte> bytes)
     {
@@ -91,11 +90,22 @@ internal abstract class Link
     protected void Lose(string reason)
     {
         var receiver = Interlocked.Exchange(ref _receiver, null);
-        Abort();
+        End(reset: false);
         if (receiver is not null)
         {
             // A send can fail while its caller holds the receiver's locks.
             ThreadPool.UnsafeQueueUserWorkItem(lost => lost.receiver.OnLost(lost.reason), (receiver, reason), preferLocal: false);
+        }
+    }
+
+    private void End(bool reset)
+    {
+        Volatile.Write(ref _receiver, null);
+        if (Interlocked.Exchange(ref _isReleased, 1) == 0)
+        {
+            Queue.Discard();
+            _lingerTimer?.Dispose();
+            Release(reset);
         }
     }
 }

@@ -86,9 +86,14 @@ internal sealed class PolledLink : Link
         }
     }
 
-    protected override void Release()
+    protected override void Release(bool reset)
     {
         _watch.Dispose();
+        if (reset)
+        {
+            _socket.Close(timeout: 0);
+        }
+
         _socket.Dispose();
     }
 

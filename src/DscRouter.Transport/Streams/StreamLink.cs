@@ -20,8 +20,13 @@ internal sealed class StreamLink(Socket socket, Stream stream, IPEndPoint remote
 
     protected override void Transmit(ReadOnlyMemory<byte> bytes) => _ = TransmitAsync(bytes);
 
-    protected override void Release()
+    protected override void Release(bool reset)
     {
+        if (reset)
+        {
+            socket.Close(timeout: 0);
+        }
+
         socket.Dispose();
         stream.Dispose();
     }
