@@ -36,8 +36,17 @@ internal sealed class MessageEditor
             return false;
         }
 
+        var room = paddedMessage + Math.Max(growth, 0);
+        Reserve(room);
+        if (replacement.Overlaps(_buffer))
+        {
+            // A value from this very message is put behind it, where nothing moves.
+            Reserve(room + replacement.Length);
+            replacement.CopyTo(_buffer.AsSpan(room));
+            replacement = _buffer.AsSpan(room, replacement.Length);
+        }
+
         // The last AVP of a message may lack its padding. Supplying it gives every AVP an end on a four-byte boundary.
-        Reserve(paddedMessage + Math.Max(growth, 0));
         _buffer.AsSpan(_length..paddedMessage).Clear();
 
         var cut = start + headerLength + from;
