@@ -53,10 +53,10 @@ internal static class AvpValues
             case AvpType.Integer64 or AvpType.Unsigned64 when TryParseInteger(avp, text, out var integer, out error):
                 writer.Unsigned64(header, (ulong)integer);
                 break;
-            case AvpType.Float32 when float.TryParse(text, NumberStyles.Float, culture, out var number):
+            case AvpType.Float32 when float.TryParse(text, NumberStyles.Float, culture, out var number) && float.IsFinite(number):
                 writer.Float32(header, number);
                 break;
-            case AvpType.Float64 when double.TryParse(text, NumberStyles.Float, culture, out var number):
+            case AvpType.Float64 when double.TryParse(text, NumberStyles.Float, culture, out var number) && double.IsFinite(number):
                 writer.Float64(header, number);
                 break;
             case AvpType.Address when Addresses.TryParse(text, out var address):
