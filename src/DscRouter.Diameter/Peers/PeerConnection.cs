@@ -58,11 +58,13 @@ internal sealed class PeerConnection(Link link, NodeContext context, IConnection
 
     public void Close(CloseReason reason)
     {
+        var isSilent = _status == ConnectionStatus.Suspect
+            || reason is CloseReason.WatchdogTimeout or CloseReason.TooManyUnidentified or CloseReason.HandshakeTimeout;
         Owner = null;
         context.Closures.Add(reason);
         SetStatus(ConnectionStatus.Closed);
         _handler = null;
-        if (reason is CloseReason.WatchdogTimeout or CloseReason.TooManyUnidentified or CloseReason.HandshakeTimeout)
+        if (isSilent)
         {
             // What is queued for a silent peer has gone elsewhere by now, and must not reach it late.
             link.Abort();
