@@ -154,6 +154,12 @@ internal sealed class ConnectionSlot : IConnectionOwner
             return;
         }
 
+        if (State == PeerState.WaitConnAck)
+        {
+            // There is no connection yet whose closing would count this.
+            _context.Closures.Add(CloseReason.HandshakeTimeout);
+        }
+
         var missing = State is PeerState.WaitConnAck or PeerState.WaitConnAckElect ? "connection" : "CEA";
         var limit = DurationText.Format(_context.Settings.Limits.Handshake.Timeout);
         Raise(PeerEvent.TimerExpired, new Objection(CloseReason.HandshakeTimeout, $"there was no {missing} within {limit}"));

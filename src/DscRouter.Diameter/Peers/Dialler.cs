@@ -1,5 +1,6 @@
 using DscRouter.Api.Validation;
 using DscRouter.Diameter.Settings;
+using DscRouter.Transport;
 using DscRouter.Transport.Links;
 using DscRouter.Transport.Settings;
 
@@ -35,14 +36,15 @@ internal sealed class Dialler(NodeContext context, DialSettings settings, Action
     private async Task ConnectAsync(Attempt attempt)
     {
         Link? link = null;
-        var failure = "";
+        Objection? failure = null;
         try
         {
             link = await context.Network.ConnectAsync(settings, attempt.Cancellation.Token);
         }
         catch (Exception cause)
         {
-            failure = cause.Message.Printable();
+            var reason = cause is TlsHandshakeException ? CloseReason.TlsFailed : CloseReason.ConnectFailed;
+            failure = new Objection(reason, cause.Message.Printable());
         }
 
         using var batch = SendBatch.Begin();
@@ -61,8 +63,8 @@ internal sealed class Dialler(NodeContext context, DialSettings settings, Action
                 return;
             }
 
-            context.Closures.Add(CloseReason.ConnectFailed);
-            onFailed(new Objection(CloseReason.ConnectFailed, failure));
+            context.Closures.Add(failure!.Reason);
+            onFailed(failure);
         }
     }
 

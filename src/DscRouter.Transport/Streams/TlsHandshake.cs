@@ -49,7 +49,7 @@ internal sealed class TlsHandshake(TlsSettings settings, TimeProvider time)
         catch (Exception failure) when (failure is not OperationCanceledException)
         {
             await stream.DisposeAsync();
-            throw new IOException($"the TLS handshake failed: {_objection ?? failure.GetBaseException().Message}");
+            throw new TlsHandshakeException(_objection ?? failure.GetBaseException().Message);
         }
         catch
         {
