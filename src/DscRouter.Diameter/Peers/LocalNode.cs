@@ -33,6 +33,15 @@ internal sealed class LocalNode : ILinkAcceptor
 
     public ReasonCounters<CloseReason> Closures => _context.Closures;
 
+    /// <summary>The state of each of a peer's connection slots. A host that is not in the table has none.</summary>
+    public PeerState[] StatesOf(DiameterIdentity host)
+    {
+        lock (_context.Gate)
+        {
+            return _peers.TryGetValue(host, out var peer) ? [.. peer.States] : [];
+        }
+    }
+
     /// <exception cref="IOException">An address cannot be used.</exception>
     public void Listen()
     {

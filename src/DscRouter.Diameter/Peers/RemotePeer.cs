@@ -29,6 +29,8 @@ internal sealed class RemotePeer : IConnectionOwner
 
     public PeerSettings Settings { get; }
 
+    public IEnumerable<PeerState> States => _slots.Select(slot => slot.State);
+
     public bool IsIdle => _waiting.Count == 0 && _slots.TrueForAll(slot => slot.State == PeerState.Closed);
 
     public void Start() => _slots.ForEach(slot => slot.Start());
