@@ -18,6 +18,9 @@ internal sealed class DiameterMetrics(DiameterAgent agent, MetricFactory metrics
     private readonly Counter _answersReceived = metrics.CreateCounter(
         "dsc_diameter_answers_received_total", "A peer's answers to pending requests.", "node", "peer", "result");
 
+    private readonly Counter _timeouts = metrics.CreateCounter(
+        "dsc_diameter_request_timeouts_total", "Requests that a peer did not answer in time.", "node", "peer");
+
     private readonly Histogram _latency = metrics.CreateHistogram(
         "dsc_diameter_answer_latency_seconds",
         "The time from relaying a request to its answer.",
@@ -43,10 +46,10 @@ internal sealed class DiameterMetrics(DiameterAgent agent, MetricFactory metrics
         "dsc_diameter_peer_connections", "A peer's open connections.", "node", "peer", "state");
 
     private readonly Gauge _pending = metrics.CreateGauge(
-        "dsc_diameter_pending_requests", "Requests that a peer has yet to answer.", "node", "peer");
+        "dsc_diameter_peer_pending_requests", "Requests that a peer has yet to answer.", "node", "peer");
 
     private readonly Gauge _queued = metrics.CreateGauge(
-        "dsc_diameter_send_queue_bytes", "Bytes that wait for a peer to read them.", "node", "peer");
+        "dsc_diameter_peer_send_queue_bytes", "Bytes that wait for a peer to read them.", "node", "peer");
 
     private readonly ConditionalWeakTable<PeerCounters, LatencyHistogram> _published = [];
     private readonly Lock _gate = new();
@@ -90,7 +93,7 @@ internal sealed class DiameterMetrics(DiameterAgent agent, MetricFactory metrics
 
     private void Collect(string node, PeerCounters peer)
     {
-        var (traffic, sent, open) = peer.Read();
+        var (traffic, open) = peer.Read();
         foreach (var (application, command, count) in traffic.Requests)
         {
             _requestsReceived.WithLabels(node, peer.Label, application, command).IncTo(count);
@@ -102,7 +105,7 @@ internal sealed class DiameterMetrics(DiameterAgent agent, MetricFactory metrics
         }
 
         // Most peers only send requests, and would have a whole histogram of zeros.
-        if (sent > 0)
+        if (traffic.Sent > 0)
         {
             traffic.Latency.Publish(_latency.WithLabels(node, peer.Label), _published.GetOrCreateValue(peer));
         }
@@ -113,7 +116,8 @@ internal sealed class DiameterMetrics(DiameterAgent agent, MetricFactory metrics
             _connections.WithLabels(node, peer.Label, state).Set(states.GetValueOrDefault(state));
         }
 
-        _requestsSent.WithLabels(node, peer.Label).IncTo(sent);
+        _requestsSent.WithLabels(node, peer.Label).IncTo(traffic.Sent);
+        _timeouts.WithLabels(node, peer.Label).IncTo(traffic.Timeouts);
         _up.WithLabels(node, peer.Label).Set(open.Any(connection => connection.Status == ConnectionStatus.Okay) ? 1 : 0);
         _pending.WithLabels(node, peer.Label).Set(open.Sum(connection => (long)connection.Outbox.Count));
         _queued.WithLabels(node, peer.Label).Set(open.Sum(connection => (long)connection.Queue.Bytes));

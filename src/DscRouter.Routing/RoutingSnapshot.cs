@@ -32,6 +32,12 @@ internal sealed record RoutingSnapshot(
             dictionary,
             RetryPolicy.Compile(model, problems),
             [.. nodes.Zip(model.Nodes, (settings, node) => (settings, FirstStep(node, names, problems)))]);
+        if (nodes.IsEmpty)
+        {
+            problems.About(model, "diameter").Warn(DiameterConfiguration.NodesFieldNumber, "has no nodes, so nothing is relayed.");
+        }
+
+        names.WarnOfUnused(model, problems);
         return problems.Count == problemsBefore ? snapshot : null;
     }
 
@@ -39,15 +45,16 @@ internal sealed record RoutingSnapshot(
     public ImmutableArray<NodeView> Bind(Func<PeerSettings, Neighbour> neighbourFor)
     {
         var peers = Nodes.Select(node => node.Settings.Peers.Select(neighbourFor).ToList()).ToList();
+        var directories = Nodes.Select(node => new NeighbourDirectory(node.Settings.Realm)).ToArray();
         var state = new RoutingState(
+            directories,
             [.. peers.SelectMany(ofNode => ofNode)],
             [.. Model.RateLimiters.Select(_ => new RateBucket())],
             new ulong[Model.ResultTables.Count]);
-        return [.. Nodes.Zip(peers, (node, ofNode) =>
+        return [.. Nodes.Select((node, number) =>
         {
-            var directory = new NeighbourDirectory();
-            ofNode.ForEach(peer => directory.Put(peer, peer.Settings.Realm, peer.Settings.AssumedApplications));
-            return new NodeView(node.Settings, node.FirstStep, directory, state);
+            peers[number].ForEach(peer => directories[number].Put(peer, peer.Settings.Realm, peer.Settings.AssumedApplications));
+            return new NodeView(node.Settings, node.FirstStep, directories[number], state);
         })];
     }
 
@@ -69,6 +76,10 @@ internal sealed record RoutingSnapshot(
         var commands = new ModificationCompiler(dictionary, UseRateLimiter.Compile(model, problems));
         var names = new StepNames(steps, scope.Compile(model.ModificationTables, "modification table", commands.Compile));
         tables.ForEach(table => steps.TryAdd(table.Step.Name, table.Step));
+        foreach (var (number, node) in nodes.Index())
+        {
+            steps.TryAdd($"{DefaultRoute.Keyword}@{node.Name}", new DefaultRoute(node.Name, number));
+        }
 
         var matchers = new MatcherCompiler(dictionary, nodes);
         var books = new Dictionary<MatchTable, RuleBook>();

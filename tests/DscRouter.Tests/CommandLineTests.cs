@@ -46,6 +46,14 @@ public sealed class CommandLineTests : IDisposable
         Assert.Equal([(file, 8), (file, 9)], result["errors"].AsArray().Select(error => ((string)error["file"], (int)error["line"])));
     }
 
+    [Fact]
+    public async Task A_table_that_nothing_leads_to_is_a_warning()
+    {
+        var file = _folder.Write("idle.yaml", Edge(diameter: "tables: [{ name: screen, match: peer }]"));
+        var (code, _, errors) = await RouterProcess.RunAsync("config", "check", file);
+        Assert.Equal((0, $"{file}:9: warning: table \"screen\" is not used: no initial_table or next names it."), (code, errors));
+    }
+
     [Theory]
     [InlineData("launch", "launch")]
     [InlineData("config check", "Required argument missing")]

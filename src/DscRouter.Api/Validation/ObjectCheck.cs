@@ -14,6 +14,8 @@ internal readonly record struct ObjectCheck(Problems Problems, IMessage Owner, s
     public void Fail(int field, string predicate, object? element = null) =>
         Problems.Add(new Place(Owner, field, element), $"{Subject} {predicate}");
 
+    public void Warn(int field, string predicate) => Problems.Warnings.Add(Owner, field, $"{Subject} {predicate}");
+
     /// <summary>Reports that a field names something that does not exist.</summary>
     public void FailUnknown(int field, string name, IEnumerable<string> known, object? element = null) =>
         Fail(field, $"has {Key(field)} {name.Quoted()}, which does not exist.{Suggestion.For(name, known)}", element);

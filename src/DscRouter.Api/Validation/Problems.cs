@@ -22,6 +22,10 @@ internal sealed class Problems
     public const int Limit = 1000;
 
     private readonly List<Problem> _kept = [];
+    private Problems? _warnings;
+
+    /// <summary>What is valid but probably not meant. It stops nothing, since objects are often built up step by step.</summary>
+    public Problems Warnings => _warnings ??= new Problems();
 
     public int Count { get; private set; }
 

@@ -11,12 +11,25 @@ namespace DscRouter.Diameter.Dictionary;
 /// <summary>Turns what an operator writes into an AVP's data, by its type. Errors are clauses that can follow a colon.</summary>
 internal static class AvpValues
 {
+    // Octet strings that people know by a text form, which would never match: addresses, PLMN ids and TBCD numbers.
+    private static readonly HashSet<AvpKey> PackedAvps =
+    [
+        new(8), new(9), new(97), new(123), new(460),
+        .. new uint[] { 2, 4, 6, 7, 14, 15, 16, 21, 22, 23, 701, 1407, 1433, 1474, 1489, 1602, 1603, 1604, 1606, 1643, 1645 }
+            .Select(code => new AvpKey(code, 10415)),
+    ];
+
     /// <summary>The values of an integer type, or null for any other.</summary>
     public static (Int128 Lowest, Int128 Highest)? IntegerRange(AvpType type) =>
         type == AvpType.Unsigned64 ? (0, ulong.MaxValue) : AvpTypes.NameableRange(type);
 
     public static bool IsText(AvpType type) =>
         type is AvpType.OctetString or AvpType.Utf8String or AvpType.DiameterIdentity or AvpType.DiameterUri or AvpType.IpFilterRule;
+
+    /// <summary>Why text cannot stand for this AVP's data although its type allows that, or null if it can.</summary>
+    public static string? ObjectionToText(AvpDefinition avp) => avp.Type == AvpType.OctetString && PackedAvps.Contains(avp.Key)
+        ? $"{avp.Name} holds packed bytes and not text, so its value must be given as hex."
+        : null;
 
     /// <summary>Reads a decimal or <c>0x</c> number, or the name of a value, for an AVP of an integer type.</summary>
     public static bool TryParseInteger(AvpDefinition avp, string text, out Int128 value, [NotNullWhen(false)] out string? error)
@@ -35,11 +48,11 @@ internal static class AvpValues
 
     public static bool TryEncode(AvpDefinition avp, string text, out byte[] data, [NotNullWhen(false)] out string? error)
     {
-        error = null;
+        error = ObjectionToText(avp);
         if (IsText(avp.Type))
         {
             data = Encoding.UTF8.GetBytes(text);
-            return true;
+            return error is null;
         }
 
         var writer = new AvpWriter(stackalloc byte[32]);

@@ -144,7 +144,7 @@ internal sealed class LocalNode : ILinkAcceptor
     // RFC 6733, section 5.3: a peer that is not configured lasts as long as its connections.
     private void OnIdle(RemotePeer peer)
     {
-        if (_isDisconnecting || peer.Settings.AcceptedBy is not null)
+        if (_isDisconnecting || peer.Settings.Pattern is not null)
         {
             _peers.Remove(peer.Settings.Host);
         }

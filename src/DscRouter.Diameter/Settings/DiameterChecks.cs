@@ -18,7 +18,7 @@ internal static class DiameterChecks
 
         if (text.Contains('*', StringComparison.Ordinal))
         {
-            check.Fail(field, $"has {check.Key(field)} {text.Quoted()}, but wildcards work only in accept_hosts.");
+            check.Fail(field, $"has {check.Key(field)} {text.Quoted()}, but wildcards work only in accept_hosts and a peer's host.");
             return null;
         }
 

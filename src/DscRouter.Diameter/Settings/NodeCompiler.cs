@@ -15,8 +15,8 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
     private const int TlsPort = 5868;
     private const int MostConnections = 64;
 
-    // Stands in for a host or realm that was refused, so that checking can go on.
-    private static readonly DiameterIdentity Invalid = DiameterIdentity.Parse("*");
+    // Stands in for the host of a group, and for a host or realm that was refused, so that checking can go on.
+    private static readonly DiameterIdentity NoHost = DiameterIdentity.Parse("*");
 
     private readonly EndpointCompiler _endpoints = new(problems, model.TlsProfiles, PlainPort, TlsPort);
     private readonly Dictionary<string, CapabilitySetSettings> _capabilitySets =
@@ -36,20 +36,40 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
         check.Time(field, "100ms", "1h", byDefault);
 
     private static DiameterIdentity RequiredIdentity(ObjectCheck check, int field, string text) =>
-        (check.Require(field) ? check.Identity(field, text) : null) ?? Invalid;
+        (check.Require(field) ? check.Identity(field, text) : null) ?? NoHost;
 
-    private static HostPattern? Pattern(ObjectCheck check, string text, int index)
+    private static HostPattern? Pattern(ObjectCheck check, int field, string text, int? index = null)
     {
         var pattern = HostPattern.Parse(text);
         if (pattern is null)
         {
             check.Fail(
-                Node.AcceptHostsFieldNumber,
-                $"accepts {text.Quoted()}, which is not one host name. A \"*\" stands for whole labels, as in \"*.example.org\".",
-                index);
+                field, $"accepts {text.Quoted()}, which is not one host name. A \"*\" stands for whole labels, as in \"*.example.org\".",
+                    index);
         }
 
         return pattern;
+    }
+
+    private static IEnumerable<PeerSettings> AcceptedHosts(Node node, ObjectCheck check, PeerDefaults defaults) => node.AcceptHosts
+        .Select((text, index) => Pattern(check, Node.AcceptHostsFieldNumber, text, index)).OfType<HostPattern>()
+        .Select(pattern => new PeerSettings
+        {
+            Name = $"{pattern}",
+            Label = $"{pattern}",
+            Host = NoHost,
+            Pattern = pattern,
+            Local = defaults.Local,
+            WatchdogInterval = defaults.WatchdogInterval,
+            MaxConnections = defaults.ConnectionsPerHost,
+        });
+
+    private static void WarnOfUnreachablePeers(Node node, ObjectCheck check)
+    {
+        if (node.Listeners.Count == 0 && (node.AcceptHosts.Count > 0 || node.Peers.Any(peer => peer.Connections.Count == 0)))
+        {
+            check.Warn(Node.ListenersFieldNumber, "waits for peers to connect, but has no listener.");
+        }
     }
 
     private NodeSettings Compile(Node node, ObjectCheck check)
@@ -62,7 +82,8 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
             bare,
             Capabilities(check, Node.CapabilitiesFieldNumber, bare) ?? bare,
             WatchdogInterval(check, Node.WatchdogIntervalFieldNumber, TimeSpan.FromSeconds(30)),
-            ReconnectInterval(check, Node.ReconnectIntervalFieldNumber, TimeSpan.FromSeconds(5)));
+            ReconnectInterval(check, Node.ReconnectIntervalFieldNumber, TimeSpan.FromSeconds(5)),
+            check.Number(Node.MaxConnectionsPerHostFieldNumber, 1, MostConnections, 1));
         var names = new NameScope(problems);
         var peers = node.Peers.Select(peer => Compile(peer, names.Declare(peer, "peer"), defaults)).ToImmutableArray();
         var settings = new NodeSettings
@@ -72,14 +93,13 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
             Local = defaults.Local,
             OwnHosts = [.. peers.Select(peer => peer.Local.Host).Prepend(defaults.Local.Host).Prepend(bare.Host).Distinct()],
             Listeners = [.. node.Listeners.Select(listener => _endpoints.Compile(listener, check.Subject, limits.Handshake))],
-            AcceptHosts = [.. node.AcceptHosts.Select((text, index) => Pattern(check, text, index)).OfType<HostPattern>()],
-            Peers = peers,
-            WatchdogInterval = defaults.WatchdogInterval,
-            MaxConnectionsPerHost = check.Number(Node.MaxConnectionsPerHostFieldNumber, 1, MostConnections, 1),
+            Peers = peers.RemoveAll(peer => peer.Pattern is not null),
+            Groups = [.. peers.Where(peer => peer.Pattern is not null), .. AcceptedHosts(node, check, defaults)],
             ErrorBit = node.ErrorBit,
             Limits = limits,
         };
-        CheckHostsDiffer(node, settings);
+        CheckHostsDiffer(node, settings, peers);
+        WarnOfUnreachablePeers(node, check);
         return settings;
     }
 
@@ -93,17 +113,26 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
             problems.Add(plain, Connection.TransportFieldNumber, $"{check.Subject} has require_tls, but this connection is without TLS.");
         }
 
+        var isGroup = peer.Host.Contains('*', StringComparison.Ordinal);
+        if (isGroup && peer.Connections.Count > 0)
+        {
+            check.Fail(Peer.HostFieldNumber, "stands for many hosts, so we cannot connect to it. Remove its connections, or the wildcard.");
+        }
+
         var fewest = Math.Clamp(peer.Connections.Count, 1, MostConnections);
         var assumed = peer.AssumeApplications
             .Select((name, index) => check.Application(dictionary, Peer.AssumeApplicationsFieldNumber, name, index));
         return new PeerSettings
         {
             Name = peer.Name,
-            Host = RequiredIdentity(check, Peer.HostFieldNumber, peer.Host),
+            Label = peer.Name,
+            Host = isGroup ? NoHost : RequiredIdentity(check, Peer.HostFieldNumber, peer.Host),
+            Pattern = isGroup ? Pattern(check, Peer.HostFieldNumber, peer.Host) : null,
             Realm = check.Identity(Peer.RealmFieldNumber, peer.Realm),
             Local = Capabilities(check, Peer.CapabilitiesFieldNumber, defaults.Bare) ?? defaults.Local,
             Connections = [.. peer.Connections.Select(connection => _endpoints.Compile(connection, check.Subject, peer.Host))],
-            MaxConnections = check.Number(Peer.MaxConnectionsFieldNumber, fewest, MostConnections, fewest),
+            MaxConnections = check.Number(
+                Peer.MaxConnectionsFieldNumber, fewest, MostConnections, isGroup ? defaults.ConnectionsPerHost : fewest),
             Role = peer.Role,
             AssumedApplications = [.. assumed.OfType<ApplicationDefinition>().Select(application => application.Id)],
             Allowed = AddressFilter.Compile(check, Peer.AllowedAddressesFieldNumber, peer.AllowedAddresses),
@@ -120,12 +149,12 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
             ? new LocalCapabilities(set.Host ?? node.Host, set.Realm ?? node.Realm, set.Advertisement)
             : null;
 
-    private void CheckHostsDiffer(Node node, NodeSettings settings)
+    private void CheckHostsDiffer(Node node, NodeSettings settings, ImmutableArray<PeerSettings> peers)
     {
         var owners = settings.OwnHosts.ToDictionary(host => host, _ => $"node {node.Name.Quoted()} itself");
-        foreach (var (peer, compiled) in node.Peers.Zip(settings.Peers))
+        foreach (var (peer, compiled) in node.Peers.Zip(peers))
         {
-            if (!ReferenceEquals(compiled.Host, Invalid) && !owners.TryAdd(compiled.Host, $"peer {peer.Name.Quoted()}"))
+            if (!ReferenceEquals(compiled.Host, NoHost) && !owners.TryAdd(compiled.Host, $"peer {peer.Name.Quoted()}"))
             {
                 problems.Add(peer, Peer.HostFieldNumber, $"peer {peer.Name.Quoted()} has the same host as {owners[compiled.Host]}.");
             }
@@ -134,5 +163,5 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
 
     /// <param name="Bare">The node's own identity, before its capability set.</param>
     private sealed record PeerDefaults(
-        LocalCapabilities Bare, LocalCapabilities Local, TimeSpan WatchdogInterval, TimeSpan ReconnectInterval);
+        LocalCapabilities Bare, LocalCapabilities Local, TimeSpan WatchdogInterval, TimeSpan ReconnectInterval, int ConnectionsPerHost);
 }

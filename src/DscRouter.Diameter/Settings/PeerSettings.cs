@@ -20,13 +20,11 @@ internal sealed record NodeSettings
 
     public required ImmutableArray<ListenerSettings> Listeners { get; init; }
 
-    public required ImmutableArray<HostPattern> AcceptHosts { get; init; }
-
+    /// <summary>The peers that are one host each.</summary>
     public required ImmutableArray<PeerSettings> Peers { get; init; }
 
-    public required TimeSpan WatchdogInterval { get; init; }
-
-    public required int MaxConnectionsPerHost { get; init; }
+    /// <summary>The peers whose host is a pattern, and then those of <c>accept_hosts</c>. The first that matches counts.</summary>
+    public required ImmutableArray<PeerSettings> Groups { get; init; }
 
     public required ErrorBit ErrorBit { get; init; }
 
@@ -47,18 +45,10 @@ internal sealed record NodeSettings
 
     /// <summary>The settings of a host that is not listed as a peer, or null if no pattern lets it in.</summary>
     public PeerSettings? Accept(DiameterIdentity host) =>
-        AcceptHosts.FirstOrDefault(pattern => pattern.Matches(host)) is not { } pattern ? null : new PeerSettings
-        {
-            Name = host.ToString(),
-            Host = host,
-            AcceptedBy = pattern,
-            Local = Local,
-            WatchdogInterval = WatchdogInterval,
-            MaxConnections = MaxConnectionsPerHost,
-        };
+        Groups.FirstOrDefault(group => group.Pattern!.Matches(host)) is { } group ? group with { Name = $"{host}", Host = host } : null;
 }
 
-/// <summary>A checked <see cref="Peer"/>, or a host that <c>accept_hosts</c> let in.</summary>
+/// <summary>A checked <see cref="Peer"/>, or a host that a pattern let in.</summary>
 internal sealed record PeerSettings
 {
     public required string Name { get; init; }
@@ -71,7 +61,8 @@ internal sealed record PeerSettings
 
     public required int MaxConnections { get; init; }
 
-    public HostPattern? AcceptedBy { get; init; }
+    /// <summary>Set on a group of hosts, and on each host that it let in.</summary>
+    public HostPattern? Pattern { get; init; }
 
     public DiameterIdentity? Realm { get; init; }
 
@@ -91,6 +82,6 @@ internal sealed record PeerSettings
 
     public DisconnectCause DisconnectCause { get; init; } = DisconnectCause.Rebooting;
 
-    /// <summary>Accepted hosts are counted under their pattern, so that peers cannot make up label values.</summary>
-    public string MetricLabel => AcceptedBy?.ToString() ?? Name;
+    /// <summary>Its name in the configuration. Accepted hosts are counted under it, so that they cannot make up labels.</summary>
+    public required string Label { get; init; }
 }

@@ -4,15 +4,16 @@ using DscRouter.Routing.Requests;
 namespace DscRouter.Routing.Balancing;
 
 /// <summary><c>dsc_default</c>: routing by Destination-Host and Destination-Realm, as in RFC 6733, sections 6.1.5 and 6.1.6.</summary>
-internal sealed class DefaultRoute() : Destination(Keyword)
+/// <param name="nodeName">Whose peers to choose from. Without one, those of the node that the request came to.</param>
+internal sealed class DefaultRoute(string? nodeName, int node) : Destination(nodeName is null ? Keyword : $"{Keyword}@{nodeName}")
 {
     public const string Keyword = "dsc_default";
 
-    public static readonly DefaultRoute Instance = new();
+    public static readonly DefaultRoute Instance = new(null, 0);
 
     public override Decision Choose(ref RoutedRequest request)
     {
-        var directory = request.Node.Directory;
+        var directory = DirectoryFor(request);
         var namesHost = !request.DestinationHost.IsEmpty;
         var host = namesHost ? directory.FindHost(request.DestinationHost) : null;
         if (host is not null && request.CanGoTo(host))
@@ -36,13 +37,16 @@ internal sealed class DefaultRoute() : Destination(Keyword)
             : Refusal.UnknownRealm;
     }
 
-    private static PeerGroup? OwnRelays(in RoutedRequest request) =>
+    private NeighbourDirectory DirectoryFor(in RoutedRequest request) =>
+        nodeName is null ? request.Node.Directory : request.Node.State.Directories[node];
+
+    private PeerGroup? OwnRelays(in RoutedRequest request) =>
         request.DestinationRealm.IsEmpty && request.DestinationHost.IsEmpty
             ? null
-            : request.Node.Directory.FindRealm(request.Node.Settings.Realm.Bytes)?.Relays;
+            : DirectoryFor(request).FindRealm(DirectoryFor(request).OwnRealm.Bytes)?.Relays;
 
     // A relay in our realm knows every realm, unless the request has already been there.
-    private static bool HasWayOut(in RoutedRequest request)
+    private bool HasWayOut(in RoutedRequest request)
     {
         foreach (var relay in OwnRelays(request) is { } relays ? relays.Members : [])
         {
@@ -63,13 +67,13 @@ internal sealed class DefaultRoute() : Destination(Keyword)
         }
 
         var members = group.Members;
-        var index = group.Turn;
+        var index = request.Tried.IsEmpty || members.IsEmpty ? group.Turn : (int)(request.RetryTurn % (uint)members.Length);
         for (var left = members.Length; left > 0; left--, index++)
         {
             index = index < members.Length ? index : 0;
             if (request.CanGoTo(members[index]))
             {
-                group.Turn = request.IsRehearsal ? group.Turn : index + 1;
+                group.Turn = request.IsRehearsal || !request.Tried.IsEmpty ? group.Turn : index + 1;
                 return members[index];
             }
         }

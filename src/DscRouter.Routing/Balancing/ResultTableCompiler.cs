@@ -76,6 +76,10 @@ internal sealed class ResultTableCompiler(DiameterDictionary dictionary, IReadOn
             case [] when _peers.Contains(record.Peer):
                 check.Fail(ResultRecord.PeerFieldNumber, $"has peer {record.Peer.Quoted()}, which is not a peer of node {node.Quoted()}.");
                 return null;
+            case [] when nodes.Any(known => known.Groups.Any(group => group.Name == record.Peer)):
+                check.Fail(
+                    ResultRecord.PeerFieldNumber, $"has peer {record.Peer.Quoted()}, which stands for many hosts. Name single ones.");
+                return null;
             case []:
                 check.FailUnknown(ResultRecord.PeerFieldNumber, record.Peer, _peers.Select(group => group.Key));
                 return null;

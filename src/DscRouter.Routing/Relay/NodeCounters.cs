@@ -44,8 +44,7 @@ internal sealed class NodeCounters(NodeSettings node, DiameterDictionary diction
     private readonly ConcurrentDictionary<(RefusalReason Reason, AnswerResult Result), StrongBox<long>> _ownAnswers =
         new(Refusal.Fixed.Select(refusal => KeyValuePair.Create((refusal.Reason, refusal.Answer!.Value.Result), new StrongBox<long>())));
 
-    private readonly Dictionary<string, PeerCounters> _peers = node.Peers.Select(peer => peer.MetricLabel)
-        .Union(node.AcceptHosts.Select(pattern => pattern.ToString()))
+    private readonly Dictionary<string, PeerCounters> _peers = node.Peers.Concat(node.Groups).Select(peer => peer.Label).Distinct()
         .ToDictionary(label => label, label => new PeerCounters(label, dictionary));
 
     public ReasonCounters<DropReason> Drops { get; } = new();
@@ -57,7 +56,7 @@ internal sealed class NodeCounters(NodeSettings node, DiameterDictionary diction
     public IEnumerable<(RefusalReason Reason, AnswerResult Result, long Count)> OwnAnswers =>
         _ownAnswers.Select(entry => (entry.Key.Reason, entry.Key.Result, entry.Value.Value));
 
-    public PeerCounters Of(PeerSettings peer) => _peers[peer.MetricLabel];
+    public PeerCounters Of(PeerSettings peer) => _peers[peer.Label];
 
     public void CountOwnAnswer(RefusalReason reason, AnswerResult result) =>
         Interlocked.Increment(ref _ownAnswers.GetOrAdd((reason, result), static _ => new StrongBox<long>()).Value);
@@ -69,7 +68,6 @@ internal sealed class PeerCounters(string label, DiameterDictionary dictionary)
     private readonly Lock _gate = new();
     private readonly HashSet<RelayConnection> _open = [];
     private readonly TrafficCounters _closed = new(dictionary);
-    private long _sentOnClosed;
 
     public string Label => label;
 
@@ -87,7 +85,6 @@ internal sealed class PeerCounters(string label, DiameterDictionary dictionary)
         {
             _open.Remove(connection);
             _closed.Add(connection.Traffic);
-            _sentOnClosed += connection.Outbox.Sent;
         }
     }
 
@@ -100,18 +97,17 @@ internal sealed class PeerCounters(string label, DiameterDictionary dictionary)
     }
 
     /// <summary>The sums so far. The lock is held only to copy, because a closing connection's thread may wait for it.</summary>
-    public (TrafficCounters Traffic, long Sent, IReadOnlyList<RelayConnection> Open) Read()
+    public (TrafficCounters Traffic, IReadOnlyList<RelayConnection> Open) Read()
     {
         var traffic = new TrafficCounters(dictionary);
         List<RelayConnection> open;
-        long sent;
         lock (_gate)
         {
             traffic.Add(_closed);
-            (open, sent) = ([.. _open], _sentOnClosed);
+            open = [.. _open];
         }
 
         open.ForEach(connection => traffic.Add(connection.Traffic));
-        return (traffic, sent + open.Sum(connection => connection.Outbox.Sent), open);
+        return (traffic, open);
     }
 }

@@ -40,7 +40,7 @@ internal sealed class NodeRelay(NodeView view, RetryPolicy retries, DiameterDict
         var peer = connection.Peer;
         peer.Remove(connection);
         Counters.Of(peer.Settings).Retire(connection);
-        if (peer is { Connections.Count: 0, Settings.AcceptedBy: not null })
+        if (peer is { Connections.Count: 0, Settings.Pattern: not null })
         {
             view.Directory.Remove(peer);
         }

@@ -42,8 +42,6 @@ internal sealed class Outbox
 
     public int Count => _table.Count;
 
-    public long Sent { get; private set; }
-
     /// <summary>Sends a request with a new hop-by-hop id and one more Route-Record: RFC 6733, section 6.1.9.</summary>
     /// <returns>False if the connection has closed or filled up since it was chosen.</returns>
     public bool TrySend(in RoutedRequest request, in Errand errand, long attemptDeadline)
@@ -73,7 +71,7 @@ internal sealed class Outbox
             DiameterMessage.AddFlags(reservation.Bytes, errand.IsPossibleDuplicate ? CommandFlags.Retransmitted : CommandFlags.None);
             reservation.Dispose();
 
-            Sent++;
+            _owner.Traffic.Sent++;
             if (attemptDeadline < _nextSweep)
             {
                 SweepAt(attemptDeadline, request.Now);
@@ -106,6 +104,22 @@ internal sealed class Outbox
         lock (_gate)
         {
             return _table.Remove(id);
+        }
+    }
+
+    /// <summary>Lets an overdue request wait here for the rest of its lifespan after all.</summary>
+    public bool TryPutBack(PendingRequest pending, long now)
+    {
+        lock (_gate)
+        {
+            if (!_isOpen || _isEnded || !_table.TryPutBack(pending))
+            {
+                return false;
+            }
+
+            pending.AttemptDeadline = pending.Errand.Deadline;
+            SweepAt(Math.Min(_nextSweep, pending.AttemptDeadline), now);
+            return true;
         }
     }
 
@@ -179,6 +193,7 @@ internal sealed class Outbox
 
         if (pending.AttemptDeadline <= _sweepTime)
         {
+            _owner.Traffic.Timeouts++;
             return true;
         }
 

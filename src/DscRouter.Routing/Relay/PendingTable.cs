@@ -49,6 +49,20 @@ internal sealed class PendingTable(LimitSettings limits, uint firstId)
         return Slot(pending.Id) = pending;
     }
 
+    /// <summary>Undoes a <see cref="Remove"/>, unless a newer request has taken the slot.</summary>
+    public bool TryPutBack(PendingRequest pending)
+    {
+        if (Slot(pending.Id) is not null || 2 * (_count + 1) > _slots.Length)
+        {
+            return false;
+        }
+
+        (Slot(pending.Id), pending.Next) = (pending, null);
+        _count++;
+        _bytes += pending.Memory;
+        return true;
+    }
+
     public PendingRequest? Remove(uint id)
     {
         ref var slot = ref Slot(id);

@@ -47,6 +47,8 @@ internal sealed class RelayConnection : IConnectionHandler
     /// <summary>The AVP that names this connection's peer, for the requests that it sends.</summary>
     public ReadOnlySpan<byte> RouteRecord => _routeRecord;
 
+    private bool LeadsToAgent => Peer.Settings.Role == PeerRole.Relay || Applications.Contains(ApplicationIds.Relay);
+
     public Candidacy CandidacyFor(uint application) =>
         !Outbox.IsOpen ? Candidacy.Unavailable
         : application != ApplicationIds.Common && !Applications.ContainsAny(application, ApplicationIds.Relay) ? Candidacy.LacksApplication
@@ -132,6 +134,12 @@ internal sealed class RelayConnection : IConnectionHandler
             list = pending.Next;
             if (Retry(pending, cause, now) is { } refusal)
             {
+                // The alternative has filled up since it was looked at.
+                if (cause == RetryCause.AttemptTimeout && refusal != Refusal.Timeout && Outbox.TryPutBack(pending, now))
+                {
+                    continue;
+                }
+
                 pending.Errand.Origin.Refuse(pending.Message, refusal);
             }
 
@@ -157,7 +165,16 @@ internal sealed class RelayConnection : IConnectionHandler
         for (var round = 0; decision.Peer is LivePeer peer; round++)
         {
             var attemptDeadline = Math.Min(errand.Deadline, request.Now + errand.Origin.Node.Retries.AttemptTimeout);
-            if (peer.ConnectionFor(request.Message.Application)?.Outbox.TrySend(request, errand, attemptDeadline) == true)
+            var connection = peer.ConnectionFor(request.Message.Application);
+
+            // The next agent may have our limit too, and would close a link that many peers share.
+            var length = Avp.Padded(request.Message.Bytes.Length) + errand.Origin.RouteRecord.Length;
+            if (length > request.Node.Settings.Limits.MessageBytes && connection is { LeadsToAgent: true })
+            {
+                return Refusal.TooLong;
+            }
+
+            if (connection?.Outbox.TrySend(request, errand, attemptDeadline) == true)
             {
                 return null;
             }
@@ -178,13 +195,15 @@ internal sealed class RelayConnection : IConnectionHandler
             return Refusal.Timeout;
         }
 
-        if (errand.Retries >= Node.Retries.MaxRetries)
+        // Nobody is left to hear the answer, and serving the request a second time could charge for it.
+        if (errand.Retries >= Node.Retries.MaxRetries || origin.Queue.IsClosed)
         {
             return Refusal.RetriesExhausted;
         }
 
-        // When only a connection has failed, the peer's others are as good as before.
-        var isPeerAlive = cause == RetryCause.Failover && Peer.CandidacyFor(pending.Message.Application) == Candidacy.Usable;
+        // When one connection fails, the peer's others may be fine, or dead and not noticed yet. The last retry is not risked on that.
+        var isPeerAlive = cause == RetryCause.Failover && Peer.CandidacyFor(pending.Message.Application) == Candidacy.Usable
+            && (errand.Retries + 1 < Node.Retries.MaxRetries || !HasAlternative(pending, now));
         var request = new RoutedRequest(pending.Message, origin.Node.View, origin.Peer, now)
         {
             Tried = isPeerAlive ? pending.Tried : pending.TriedAnd(Peer),
@@ -199,8 +218,8 @@ internal sealed class RelayConnection : IConnectionHandler
             origin.Node.Counters.Retries.Add(cause);
         }
 
-        // The realm was known a moment ago, even if its last peer has gone.
-        return refusal == Refusal.UnknownRealm ? Refusal.NoCandidate : refusal;
+        // The realm was known a moment ago, and 3004 would tell the client that the request cannot have been served.
+        return refusal?.Reason is RefusalReason.UnknownRealm or RefusalReason.Congestion ? Refusal.NoCandidate : refusal;
     }
 
     private void Return(DiameterMessage answer, uint hopByHop)

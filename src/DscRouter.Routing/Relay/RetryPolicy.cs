@@ -35,6 +35,11 @@ internal sealed record RetryPolicy(long Lifespan, long AttemptTimeout, int MaxRe
             }
         }
 
+        if (model is { HasMaxRetries: true, MaxRetries: 0 } && (model.AttemptTimeout is not null || model.RetryOnResults.Count > 0))
+        {
+            check.Warn(DiameterConfiguration.MaxRetriesFieldNumber, "says when to retry, but has max_retries 0.");
+        }
+
         return new RetryPolicy(
             Clock.Nanoseconds(lifespan),
             Clock.Nanoseconds(attempt == TimeSpan.Zero ? lifespan : attempt),

@@ -18,6 +18,11 @@ internal sealed class TrafficCounters(DiameterDictionary dictionary)
 
     public LatencyHistogram Latency { get; } = new();
 
+    /// <summary>Requests relayed on the connection. This and <see cref="Timeouts"/> are counted under its outbox's lock.</summary>
+    public long Sent { get; set; }
+
+    public long Timeouts { get; set; }
+
     public IEnumerable<(string Application, string Command, long Count)> Requests => _requests.Entries.ToArray().Select(entry =>
         (dictionary.ApplicationName((uint)(entry.Key >> 32)) ?? "other", dictionary.CommandName((uint)entry.Key) ?? "other", entry.Count));
 
@@ -58,6 +63,8 @@ internal sealed class TrafficCounters(DiameterDictionary dictionary)
         }
 
         Latency.Add(other.Latency);
+        Sent += other.Sent;
+        Timeouts += other.Timeouts;
     }
 
     private static ulong Key(uint high, uint low) => ((ulong)high << 32) | low;

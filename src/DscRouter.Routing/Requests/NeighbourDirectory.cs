@@ -5,11 +5,14 @@ using DscRouter.Diameter.Wire;
 namespace DscRouter.Routing.Requests;
 
 /// <summary>One node's peers by host and by realm. One thread at a time may change it, while any number read.</summary>
-internal sealed class NeighbourDirectory
+internal sealed class NeighbourDirectory(DiameterIdentity ownRealm)
 {
     private readonly ConcurrentDictionary<DiameterIdentity, Neighbour>.AlternateLookup<ReadOnlySpan<byte>> _hosts = NewIndex<Neighbour>();
     private readonly ConcurrentDictionary<DiameterIdentity, Realm>.AlternateLookup<ReadOnlySpan<byte>> _realms = NewIndex<Realm>();
     private readonly Dictionary<Neighbour, (Realm Realm, HashSet<PeerGroup> Groups)> _places = [];
+
+    /// <summary>The realm that the node itself is in.</summary>
+    public DiameterIdentity OwnRealm { get; set; } = ownRealm;
 
     public Neighbour? FindHost(ReadOnlySpan<byte> host) => _hosts.TryGetValue(host, out var found) ? found : null;
 

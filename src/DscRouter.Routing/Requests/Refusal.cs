@@ -41,7 +41,7 @@ internal sealed class Refusal(string name, RefusalReason reason, ErrorAnswer? an
         Of(RefusalReason.Loop, ResultCode.LoopDetected, "the request has too many Route-Records");
 
     public static readonly Refusal TooLong =
-        Of(RefusalReason.TooLong, ResultCode.UnableToComply, "a modification would make the request too long");
+        Of(RefusalReason.TooLong, ResultCode.UnableToComply, "with its modifications and Route-Record the request is too long");
 
     public static readonly Refusal NotProxiable =
         Of(RefusalReason.NotProxiable, ResultCode.UnableToDeliver, "the request may not be relayed: its P bit is clear");

@@ -40,11 +40,15 @@ internal ref struct RoutedRequest
 
     public bool IsMalformed { get; private set; }
 
+    /// <summary>Retries take no turns, which would skew the first attempts' shares. They are spread by their end-to-end id.</summary>
+    public readonly uint RetryTurn => (uint)((Message.EndToEnd * 0x9e3779b97f4a7c15) >> 32);
+
     /// <summary>The refusal for having found no candidate, which is a different one if some were only congested.</summary>
     public readonly Refusal Unless(Refusal otherwise) => _sawCongestion ? Refusal.Congestion : otherwise;
 
     /// <summary>The number of this request among those that a result table has shared out.</summary>
-    public readonly ulong TakeTurn(int table) => IsRehearsal ? Node.State.Turns[table] : Node.State.Turns[table]++;
+    public readonly ulong TakeTurn(int table) =>
+        !Tried.IsEmpty ? RetryTurn : IsRehearsal ? Node.State.Turns[table] : Node.State.Turns[table]++;
 
     public bool CanGoTo(Neighbour peer)
     {

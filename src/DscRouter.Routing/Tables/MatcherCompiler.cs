@@ -93,8 +93,8 @@ internal sealed class MatcherCompiler(DiameterDictionary dictionary, IReadOnlyLi
         if (AvpValues.IsText(avp.Type))
         {
             var isNumber = AvpRangeMatcher.TryReadDigits(Encoding.UTF8.GetBytes(text), out key);
-            error = isNumber ? null : $"{text.Quoted()} is not a number of up to 19 digits.";
-            return isNumber;
+            error = AvpValues.ObjectionToText(avp) ?? (isNumber ? null : $"{text.Quoted()} is not a number of up to 19 digits.");
+            return error is null;
         }
 
         var isRead = AvpValues.TryParseInteger(avp, text, out var value, out error);
@@ -122,6 +122,10 @@ internal sealed class MatcherCompiler(DiameterDictionary dictionary, IReadOnlyLi
         if (_hostsByName.Contains(text))
         {
             keys = [.. _hostsByName[text].Distinct().Select(host => host.Bytes.ToArray())];
+        }
+        else if (nodes.Any(node => node.Groups.Any(group => group.Name == text && group.Name != $"{group.Pattern}")))
+        {
+            error = $"{text.Quoted()} stands for many hosts. Match them with search: suffix or prefix.";
         }
         else if (!DiameterIdentity.TryCreate(keys[0], out var host)
             || !(_peerHosts.Contains(host) || nodes.Any(node => node.Accept(host) is not null)))

@@ -1,3 +1,4 @@
+using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
 using DscRouter.Diameter.Peers;
 using DscRouter.Routing.Balancing;
@@ -9,13 +10,42 @@ namespace DscRouter.Routing.Tables;
 /// <summary>Resolves the names in <c>next</c>, <c>initial_table</c> and <c>modify</c>.</summary>
 internal sealed class StepNames(IReadOnlyDictionary<string, Step> steps, IReadOnlyDictionary<string, ModificationProgram> programs)
 {
-    public ModificationProgram? Modification(ObjectCheck check, int field) => check.Reference(field, programs);
+    private readonly HashSet<string> _used = [];
+
+    public ModificationProgram? Modification(ObjectCheck check, int field)
+    {
+        var program = check.Reference(field, programs);
+        _used.Add(program?.Name ?? "");
+        return program;
+    }
+
+    /// <summary>A table that nothing leads to screens nothing, which is easy to miss when all traffic flows.</summary>
+    public void WarnOfUnused(DiameterConfiguration model, Problems problems)
+    {
+        const string NotLedTo = "is not used: no initial_table or next names it.";
+        foreach (var table in model.Tables.Where(table => !_used.Contains(table.Name)))
+        {
+            problems.About(table, $"table {table.Name.Quoted()}").Warn(Table.NameFieldNumber, NotLedTo);
+        }
+
+        foreach (var table in model.ResultTables.Where(table => !_used.Contains(table.Name)))
+        {
+            problems.About(table, $"result table {table.Name.Quoted()}").Warn(ResultTable.NameFieldNumber, NotLedTo);
+        }
+
+        foreach (var table in model.ModificationTables.Where(table => !_used.Contains(table.Name)))
+        {
+            problems.About(table, $"modification table {table.Name.Quoted()}")
+                .Warn(ModificationTable.NameFieldNumber, "is not used: no modify names it.");
+        }
+    }
 
     /// <param name="what">Which requests are sent there, for an error message.</param>
     /// <param name="explanation">The Error-Message if the name is that of an error.</param>
     /// <returns>Null after reporting a problem.</returns>
     public Step? Resolve(ObjectCheck check, int field, string name, string what, string explanation, FailedAvp missing = default)
     {
+        _used.Add(name);
         var step = name is "" or DefaultRoute.Keyword
             ? DefaultRoute.Instance
             : steps.GetValueOrDefault(name) ?? Refusal.Parse(name, RefusalReason.Rule, explanation, missing);

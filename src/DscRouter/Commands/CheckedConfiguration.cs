@@ -4,8 +4,9 @@ using DscRouter.Routing;
 
 namespace DscRouter.Commands;
 
-/// <summary>A configuration file, read and compiled. It has either a snapshot or errors.</summary>
-internal sealed record CheckedConfiguration(RoutingSnapshot? Snapshot, IReadOnlyList<SourceError> Errors)
+/// <summary>A configuration file, read and compiled. It has either a snapshot and perhaps warnings, or errors.</summary>
+internal sealed record CheckedConfiguration(
+    RoutingSnapshot? Snapshot, IReadOnlyList<SourceError> Errors, IReadOnlyList<SourceError> Warnings)
 {
     public static CheckedConfiguration Load(string path) => Of(ConfigurationFile.Load(path));
 
@@ -16,9 +17,9 @@ internal sealed record CheckedConfiguration(RoutingSnapshot? Snapshot, IReadOnly
         return Of(ConfigurationFile.Parse(reader.ReadToEnd(), Name));
     }
 
-    public void PrintErrors()
+    public void PrintFindings()
     {
-        foreach (var error in Errors)
+        foreach (var error in Errors.Concat(Warnings.Select(warning => warning with { Message = $"warning: {warning.Message}" })))
         {
             Console.Error.WriteLine(error);
         }
@@ -29,6 +30,6 @@ internal sealed record CheckedConfiguration(RoutingSnapshot? Snapshot, IReadOnly
         var problems = new Problems();
         var snapshot = file.Model is null ? null : RoutingSnapshot.Compile(file.Model.Diameter, problems);
         var errors = file.ErrorsWith(problems);
-        return new CheckedConfiguration(errors.Count == 0 ? snapshot : null, errors);
+        return errors.Count == 0 ? new(snapshot, [], file.ErrorsWith(problems.Warnings)) : new(null, errors, []);
     }
 }

@@ -21,7 +21,7 @@ internal static class ConfigCheckCommand
         var configuration = CheckedConfiguration.Load(path);
         if (asJson)
         {
-            var result = new { Valid = configuration.Snapshot is not null, configuration.Errors };
+            var result = new { Valid = configuration.Snapshot is not null, configuration.Errors, configuration.Warnings };
             Console.WriteLine(JsonSerializer.Serialize(result, JsonSerializerOptions.Web));
         }
         else if (configuration.Snapshot is { Model: var model })
@@ -33,9 +33,10 @@ internal static class ConfigCheckCommand
                 $"{path.Printable()} is valid: {Count(model.Nodes.Count, "node")}, {Count(peers, "peer")}, "
                 + $"{Count(tables, "table")}, {Count(records, "record")}.");
         }
-        else
+
+        if (!asJson)
         {
-            configuration.PrintErrors();
+            configuration.PrintFindings();
         }
 
         return configuration.Snapshot is null ? ExitCode.Invalid : ExitCode.Done;

@@ -50,9 +50,9 @@ internal static class RunCommand
     private static async Task<int> RunAsync(RunOptions options)
     {
         var configuration = options.ConfigurationFile is { } path ? CheckedConfiguration.Load(path) : CheckedConfiguration.BuiltIn();
+        configuration.PrintFindings();
         if (configuration.Snapshot is null)
         {
-            configuration.PrintErrors();
             return ExitCode.Invalid;
         }
 

@@ -13,10 +13,10 @@ internal static class Banner
             var settings = node.Settings;
             lines.Add($"  Node {settings.Name} is {settings.Local.Host} in realm {settings.Local.Realm}");
             lines.AddRange(node.Listeners.Select(listener => $"    listens on {listener.Settings.Scheme}://{listener.LocalEndPoint}"));
-            if (settings.AcceptHosts.Length > 0)
+            if (settings.Groups.Length > 0)
             {
-                lines.Add(
-                    $"    accepts {string.Join(", ", settings.AcceptHosts.Take(8))}{(settings.AcceptHosts.Length > 8 ? ", ..." : "")}");
+                var patterns = string.Join(", ", settings.Groups.Take(8).Select(group => group.Pattern));
+                lines.Add($"    accepts {patterns}{(settings.Groups.Length > 8 ? ", ..." : "")}");
             }
 
             if (settings.Peers.Length > 0)
@@ -33,7 +33,7 @@ internal static class Banner
             lines.Add("  For routes of your own, copy config/edge.yaml and run with --config FILE.");
         }
 
-        lines.Add($"  See who is connected: curl -s {http}/metrics | grep dsc_diameter_peer_up");
+        lines.Add($"  Peers are logged here as they come. Their traffic: curl -s {http}/metrics | grep _received_total");
         lines.Add("  Stop with Ctrl+C. Pending requests are answered first.");
         Console.WriteLine(string.Join(Environment.NewLine, lines));
     }

@@ -36,7 +36,7 @@ public class NodeCompilerTests
               #! node "bare" needs a value for realm.
             - name: edge
               host: "*.edge.test"
-              #! node "edge" has host "*.edge.test", but wildcards work only in accept_hosts.
+              #! node "edge" has host "*.edge.test", but wildcards work only in accept_hosts and a peer's host.
               realm: edge test
               #! node "edge" has realm "edge test"; it must be up to 255 ASCII characters without spaces.
               watchdog_interval: 5s

@@ -58,6 +58,12 @@ public class TableErrorTests
         "has an error in value: \"*.test\" has a wildcard. Leave it out, and use search: suffix or prefix.")]
     [InlineData("match: peer, records: [{ value: pcrf }]",
         "has an error in value: \"pcrf\" is not the name or host of a peer, and accept_hosts does not let it in.")]
+    [InlineData(
+        "match: avp, avp: Framed-IP-Address, records: [{ value: 10.0.0.1 }]",
+        "has an error in value: Framed-IP-Address holds packed bytes and not text, so its value must be given as hex.")]
+    [InlineData(
+        "match: avp, avp: MSISDN, search: range, records: [{ from: 4477 }]",
+        "has an error in from: MSISDN holds packed bytes and not text, so its value must be given as hex.")]
     [InlineData("match: peer, default: { modify: nothing }", "has modify \"nothing\", which does not exist.")]
     [InlineData("match: peer, default: { next: dsc_defualt }",
         "sends unmatched requests to \"dsc_defualt\", which does not exist. Did you mean \"dsc_default\"?")]

@@ -74,6 +74,63 @@ public sealed class FailoverTests : IAsyncDisposable
     }
 
     [Fact]
+    public async Task The_last_retry_goes_to_another_peer_and_not_to_one_more_connection_that_may_be_dead()
+    {
+        await StartAsync(servers: 2, "max_retries: 1");
+        await _mme.SendAsync(Air());
+        await _servers[0].ReceiveAsync();
+        await _agent.ConnectAsync("a.home.test");
+        _servers[0].Kill();
+        Assert.Equal(R | P | T, (await _servers[1].ReceiveAsync()).Flags);
+    }
+
+    [Fact]
+    public async Task A_request_whose_client_has_gone_is_not_sent_again()
+    {
+        await StartAsync(servers: 2);
+        await _mme.SendAsync(Air());
+        await _servers[0].ReceiveAsync();
+        await _agent.DropAsync(_mme);
+        _servers[0].Kill();
+        await _agent.WaitForMetricAsync(1, "dsc_diameter_drops_total", "reason=sender_gone");
+        await _servers[1].AssertNothingArrivedAsync();
+    }
+
+    [Fact]
+    public async Task Overdue_requests_that_find_the_next_peer_full_go_on_waiting_for_the_first()
+    {
+        await StartAsync(servers: 2, "attempt_timeout: 1s\nlimits: { pending_requests: 2 }");
+        await _mme.SendAsync([.. Air().Encode(), .. Air().Encode(), .. Air().Encode()]);
+        await _servers[0].ReceiveAsync();
+        var second = await _servers[0].ReceiveAsync();
+        await _servers[1].ReceiveAsync();
+
+        _time.Advance(TimeSpan.FromSeconds(1));
+        await _servers[0].SendAsync(second.Answer("a.home.test"));
+        var answer = await _mme.ReceiveAsync();
+        Assert.Equal((2001u, second.EndToEnd), (answer.Result, answer.EndToEnd));
+    }
+
+    [Fact]
+    public async Task Retries_do_not_skew_the_shares()
+    {
+        _agent = new TestAgent(Edge(diameter: "retry_on_results: [3004]"), _time);
+        var busy = await _agent.ConnectAsync("a.home.test");
+        busy.Responder = request => request.Answer(busy.Host, 3004);
+        await _agent.ServeAsync("b.home.test");
+        await _agent.ServeAsync("c.home.test");
+        var mme = await _agent.ConnectAsync("mme1.visited.test");
+        var answeredByB = 0;
+        for (var i = 0u; i < 300; i++)
+        {
+            answeredByB += await mme.WhoAnswersAsync(Air() with { EndToEnd = i }) == "b.home.test" ? 1 : 0;
+        }
+
+        Assert.InRange(answeredByB, 120, 180);
+        await _agent.WaitForMetricAsync(100, "dsc_diameter_retries_total");
+    }
+
+    [Fact]
     public async Task A_retry_does_not_lengthen_the_lifespan()
     {
         await StartAsync(servers: 2);
@@ -84,6 +141,7 @@ public sealed class FailoverTests : IAsyncDisposable
         await _servers[1].ReceiveAsync();
         _time.Advance(TimeSpan.FromSeconds(1));
         Assert.Equal("no answer came within the request's lifespan", (await _mme.ReceiveAsync())[281].Text);
+        await _agent.WaitForMetricAsync(1, "dsc_diameter_request_timeouts_total", "peer=b");
     }
 
     [Fact]
@@ -166,7 +224,7 @@ public sealed class FailoverTests : IAsyncDisposable
                 """
                 initial_table: mark
                 peers:
-                  - { name: a, host: a.home.test, max_connections: 2, watchdog_interval: 6s }
+                  - { name: a, host: a.home.test, max_connections: 3, watchdog_interval: 6s }
                   - { name: b, host: b.home.test }
                   - { name: c, host: c.home.test }
                   - { name: d, host: d.home.test }

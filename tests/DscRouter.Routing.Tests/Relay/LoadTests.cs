@@ -32,7 +32,7 @@ public class LoadTests
         await Task.WhenAll(clients.Select(client => client.AssertNothingArrivedAsync()));
         var metrics = await agent.ScrapeAsync();
         Assert.True(metrics.Sum("dsc_diameter_retries_total", "reason=failover") > 0);
-        Assert.Equal((0, 0), (metrics.Sum("dsc_diameter_pending_requests"), metrics.Sum("dsc_diameter_own_answers_total")));
+        Assert.Equal((0, 0), (metrics.Sum("dsc_diameter_peer_pending_requests"), metrics.Sum("dsc_diameter_own_answers_total")));
     }
 
     [Theory]
@@ -52,7 +52,7 @@ public class LoadTests
             await mme.PingAsync();
         }
 
-        Assert.InRange((await agent.ScrapeAsync()).Sum("dsc_diameter_send_queue_bytes"), 1, 1048576);
+        Assert.InRange((await agent.ScrapeAsync()).Sum("dsc_diameter_peer_send_queue_bytes"), 1, 1048576);
         var other = await agent.ConnectAsync("mme2.visited.test");
         await other.LoadAsync(requests: 1000, window: 50, () => Air().With(new TestAvp(293, "lively.home.test")));
 
@@ -85,7 +85,7 @@ public class LoadTests
         await (await agent.ConnectAsync("mme2.visited.test")).LoadAsync(requests: 1000, window: 50);
 
         var metrics = await agent.ScrapeAsync();
-        Assert.InRange(metrics.Sum("dsc_diameter_send_queue_bytes"), 1, 1048576);
+        Assert.InRange(metrics.Sum("dsc_diameter_peer_send_queue_bytes"), 1, 1048576);
         deaf.ResumeReading();
         for (var answers = sent - metrics.Sum("dsc_diameter_drops_total"); answers > 0; answers--)
         {

@@ -15,7 +15,7 @@ public class MetricsTests
         await mme.SendAsync(Air());
         var relayed = await hss.ReceiveAsync();
         var during = (await agent.ScrapeAsync()).Samples.ToList();
-        Assert.Contains("""dsc_diameter_pending_requests{node="edge",peer="hss"} 1""", during);
+        Assert.Contains("""dsc_diameter_peer_pending_requests{node="edge",peer="hss"} 1""", during);
         Assert.Contains("""dsc_diameter_peer_up{node="edge",peer="hss"} 1""", during);
         Assert.Contains("""dsc_diameter_peer_connections{node="edge",peer="*.visited.test",state="okay"} 1""", during);
 
@@ -35,7 +35,7 @@ public class MetricsTests
                 """dsc_diameter_answer_latency_seconds_bucket{node="edge",peer="hss",le="0.025"} 1""",
                 """dsc_diameter_answer_latency_seconds_sum{node="edge",peer="hss"} 0.02""",
                 """dsc_diameter_connections_closed_total{node="edge",reason="transport_failed"} 2""",
-                """dsc_diameter_pending_requests{node="edge",peer="hss"} 0""",
+                """dsc_diameter_peer_pending_requests{node="edge",peer="hss"} 0""",
                 """dsc_diameter_peer_up{node="edge",peer="hss"} 0""",
             },
             (await agent.ScrapeAsync()).Samples.ToHashSet());

@@ -98,7 +98,7 @@ public class RelayTests
     }
 
     [Fact]
-    public async Task A_result_table_leads_from_one_node_to_the_peers_of_another()
+    public async Task A_result_table_or_default_routing_leads_from_one_node_to_the_peers_of_another()
     {
         await using var agent = new TestAgent("""
             diameter:
@@ -112,8 +112,10 @@ public class RelayTests
                 - name: inside
                   host: dra.home.test
                   realm: home.test
+                  initial_table: outward
                   listeners: [{ address: 127.0.0.1, port: 0 }]
                   peers: [{ name: main, host: hss.home.test }]
+              tables: [{ name: outward, match: command, records: [{ value: CLR, next: dsc_default@outside }] }]
               result_tables: [{ name: inward, node: inside, records: [{ peer: main }] }]
             """);
         var hss = agent.Own(await TestPeer.ConnectAsync(agent.Addresses[1], "hss.home.test")).Serving();
@@ -121,9 +123,37 @@ public class RelayTests
         Assert.Equal(("dra.home.test", "dea.edge.test"), (hss.Capabilities[264].Text, mme.Capabilities[264].Text));
         Assert.Equal("hss.home.test", await mme.WhoAnswersAsync(Air()));
 
-        // Default routing stays within a node.
+        Assert.Equal(mme.Serving().Host, await hss.WhoAnswersAsync(Air(realm: "visited.test") with { Command = 317 }));
+
+        // Without a node's name, default routing stays within the node.
         var refusal = await hss.ExchangeAsync(Air(realm: "visited.test"));
         Assert.Equal((3003u, "dra.home.test"), (refusal.Result, refusal[264].Text));
+    }
+
+    [Fact]
+    public async Task Hosts_that_a_peers_pattern_lets_in_have_its_settings_and_its_label()
+    {
+        await using var agent = new TestAgent(Edge("peers: [{ name: mmes, host: '*.mme.home.test', realm: home.test, role: client }]"));
+        async Task<TestPeer> MmeAsync(string host) => await (await agent.OpenAsync(host)).GreetAsync(Cer(host, "home.test"));
+        var (one, two) = (await MmeAsync("a.mme.home.test"), (await MmeAsync("b.mme.home.test")).Serving());
+        await agent.ServeAsync("hss.home.test");
+
+        Assert.Equal(("hss.home.test", "hss.home.test"), (await one.WhoAnswersAsync(Air()), await one.WhoAnswersAsync(Air())));
+        Assert.Equal(two.Host, await one.WhoAnswersAsync(Air().With(new TestAvp(293, two.Host))));
+        Assert.Equal(3010u, (await (await agent.OpenAsync()).ExchangeAsync(Cer("c.mme.home.test", "edge.test"))).Result);
+        await agent.WaitForMetricAsync(2, "dsc_diameter_peer_connections", "peer=mmes");
+    }
+
+    [Fact]
+    public async Task A_request_of_the_greatest_length_reaches_a_server_but_not_an_agent_that_would_close_the_link_on_it()
+    {
+        await using var agent = new TestAgent(Edge());
+        await agent.ServeAsync("hss.home.test");
+        await agent.ServeAsync("dra.far.home.test", TestMessage.Relay);
+        var mme = await agent.ConnectAsync("mme1.visited.test");
+        static TestMessage Longest(TestMessage request) => request.With(new TestAvp(30, new byte[262_136 - request.Encode().Length]));
+        Assert.Equal("hss.home.test", await mme.WhoAnswersAsync(Longest(Air())));
+        Assert.Equal("5012", await mme.WhoAnswersAsync(Longest(Air(realm: "far.home.test"))));
     }
 
     [Fact]
