@@ -17,7 +17,8 @@ internal sealed record RoutingSnapshot(
     DiameterConfiguration Model,
     DiameterDictionary Dictionary,
     RetryPolicy Retries,
-    ImmutableArray<(NodeSettings Settings, Step FirstStep)> Nodes)
+    ImmutableArray<(NodeSettings Settings, Step FirstStep)> Nodes,
+    IReadOnlyDictionary<string, Step> Steps)
 {
     /// <returns>Null if anything was added to <paramref name="problems"/>.</returns>
     public static RoutingSnapshot? Compile(DiameterConfiguration? model, Problems problems)
@@ -31,7 +32,8 @@ internal sealed record RoutingSnapshot(
             model,
             dictionary,
             RetryPolicy.Compile(model, problems),
-            [.. nodes.Zip(model.Nodes, (settings, node) => (settings, FirstStep(node, names, problems)))]);
+            [.. nodes.Zip(model.Nodes, (settings, node) => (settings, FirstStep(node, names, problems)))],
+            names.Steps);
         if (nodes.IsEmpty)
         {
             problems.About(model, "diameter").Warn(DiameterConfiguration.NodesFieldNumber, "has no nodes, so nothing is relayed.");

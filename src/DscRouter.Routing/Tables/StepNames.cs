@@ -12,6 +12,8 @@ internal sealed class StepNames(IReadOnlyDictionary<string, Step> steps, IReadOn
 {
     private readonly HashSet<string> _used = [];
 
+    public IReadOnlyDictionary<string, Step> Steps => steps;
+
     public ModificationProgram? Modification(ObjectCheck check, int field)
     {
         var program = check.Reference(field, programs);
