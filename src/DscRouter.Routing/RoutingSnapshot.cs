@@ -20,27 +20,30 @@ internal sealed record RoutingSnapshot(
     ImmutableArray<(NodeSettings Settings, Step FirstStep)> Nodes,
     IReadOnlyDictionary<string, Step> Steps)
 {
+    /// <param name="previous">
+    /// The snapshot of a model that shares its unchanged messages with this one. It stays as it is, and only saves work:
+    /// an AVP table with mostly the same records starts from a copy of its index.
+    /// </param>
     /// <returns>Null if anything was added to <paramref name="problems"/>.</returns>
-    public static RoutingSnapshot? Compile(DiameterConfiguration? model, Problems problems)
+    public static RoutingSnapshot? Compile(DiameterConfiguration? model, Problems problems, RoutingSnapshot? previous = null)
     {
         model ??= new DiameterConfiguration();
-        var problemsBefore = problems.Count;
-        var dictionary = DiameterDictionary.Compile(model.Dictionary, problems);
-        var nodes = new NodeCompiler(model, dictionary, LimitSettings.Compile(model.Limits, problems), problems).Compile();
-        var names = CompileTables(model, dictionary, nodes, problems);
-        var snapshot = new RoutingSnapshot(
-            model,
-            dictionary,
-            RetryPolicy.Compile(model, problems),
-            [.. nodes.Zip(model.Nodes, (settings, node) => (settings, FirstStep(node, names, problems)))],
-            names.Steps);
-        if (nodes.IsEmpty)
+
+        // Which record a problem is blamed on depends on their order, so only a compile from scratch reports any.
+        var trial = new Problems();
+        if (previous is null || Build(model, trial, previous) is not { } snapshot)
         {
-            problems.About(model, "diameter").Warn(DiameterConfiguration.NodesFieldNumber, "has no nodes, so nothing is relayed.");
+            return Build(model, problems, null);
         }
 
-        names.WarnOfUnused(model, problems);
-        return problems.Count == problemsBefore ? snapshot : null;
+        for (var number = 0; number < trial.Warnings.Count; number++)
+        {
+            // Those beyond the limit are only counted, so any stands in for them.
+            var warning = trial.Warnings.Kept[Math.Min(number, Problems.Limit - 1)];
+            problems.Warnings.Add(warning.Place, warning.Message);
+        }
+
+        return snapshot;
     }
 
     /// <summary>Fresh state for this snapshot, with each configured peer in its node's directory.</summary>
@@ -60,6 +63,27 @@ internal sealed record RoutingSnapshot(
         })];
     }
 
+    private static RoutingSnapshot? Build(DiameterConfiguration model, Problems problems, RoutingSnapshot? previous)
+    {
+        var problemsBefore = problems.Count;
+        var dictionary = DiameterDictionary.Compile(model.Dictionary, problems);
+        var nodes = new NodeCompiler(model, dictionary, LimitSettings.Compile(model.Limits, problems), problems).Compile();
+        var names = CompileTables(model, dictionary, nodes, problems, previous);
+        var snapshot = new RoutingSnapshot(
+            model,
+            dictionary,
+            RetryPolicy.Compile(model, problems),
+            [.. nodes.Zip(model.Nodes, (settings, node) => (settings, FirstStep(node, names, problems)))],
+            names.Steps);
+        if (nodes.IsEmpty)
+        {
+            problems.About(model, "diameter").Warn(DiameterConfiguration.NodesFieldNumber, "has no nodes, so nothing is relayed.");
+        }
+
+        names.WarnOfUnused(model, problems);
+        return problems.Count == problemsBefore ? snapshot : null;
+    }
+
     private static Step FirstStep(Node node, StepNames names, Problems problems)
     {
         var check = problems.About(node, $"node {node.Name.Quoted()}");
@@ -68,11 +92,15 @@ internal sealed record RoutingSnapshot(
     }
 
     private static StepNames CompileTables(
-        DiameterConfiguration model, DiameterDictionary dictionary, ImmutableArray<NodeSettings> nodes, Problems problems)
+        DiameterConfiguration model,
+        DiameterDictionary dictionary,
+        ImmutableArray<NodeSettings> nodes,
+        Problems problems,
+        RoutingSnapshot? previous)
     {
         var scope = new NameScope(problems);
-        var tables = model.Tables.Select(table => (Model: table, Check: scope.Declare(table, "table"), Step: new MatchTable(table.Name)))
-            .ToList();
+        var tables = model.Tables
+            .Select(table => (Model: table, Check: scope.Declare(table, "table"), Step: new MatchTable(table))).ToList();
         var results = new ResultTableCompiler(dictionary, nodes);
         var steps = scope.Compile<ResultTable, Step>(model.ResultTables, "result table", results.Compile);
         var commands = new ModificationCompiler(dictionary, UseRateLimiter.Compile(model, problems));
@@ -89,7 +117,8 @@ internal sealed record RoutingSnapshot(
         {
             var avp = matchers.Avp(table, check);
             var rules = books[step] = new RuleBook(table, avp, check, names);
-            step.Define(matchers.Compile(table, avp, check, rules), [.. rules.Rules.Select(entry => entry.Rule)]);
+            var earlier = previous?.Steps.GetValueOrDefault(table.Name) as MatchTable;
+            step.Define(avp, matchers.Compile(table, avp, check, rules, earlier), rules);
         }
 
         new ChainCheck(books, problems).Run();

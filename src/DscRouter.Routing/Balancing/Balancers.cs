@@ -9,6 +9,9 @@ internal abstract class Balancer
 {
     /// <returns>An index into <paramref name="usable"/>, in which every weight is above 0.</returns>
     public abstract int Pick(in RoutedRequest request, scoped ReadOnlySpan<Candidate> usable);
+
+    /// <summary>Whether the request's own content settles the pick, whatever the turn and the load.</summary>
+    public virtual bool IsSettledBy(in RoutedRequest request) => false;
 }
 
 /// <summary><c>cost</c>: plain turns.</summary>
@@ -71,6 +74,9 @@ internal sealed class LeastLoaded(int table) : Balancer
 /// <summary><c>hash</c>: rendezvous hashing, so that a peer's coming or going moves only the values that are its own.</summary>
 internal sealed class ConsistentHash(AvpPath key, bool weightsAreEqual) : Balancer
 {
+    // The hop-by-hop id that stands in for a missing AVP is as good as chance.
+    public override bool IsSettledBy(in RoutedRequest request) => request.Message.TryFind(key.Steps.AsSpan(), out _);
+
     public override int Pick(in RoutedRequest request, scoped ReadOnlySpan<Candidate> usable)
     {
         var hash = request.Message.TryFind(key.Steps.AsSpan(), out var avp) ? XxHash3.HashToUInt64(avp.Data) : request.Message.HopByHop;

@@ -37,6 +37,44 @@ internal sealed class DefaultRoute(string? nodeName, int node) : Destination(nod
             : Refusal.UnknownRealm;
     }
 
+    public override List<Contender> Survey(in RoutedRequest request, Neighbour? chosen)
+    {
+        var directory = DirectoryFor(request);
+        var realm = directory.FindRealm(request.DestinationRealm);
+        var serving = request.DestinationHost.IsEmpty ? realm : null;
+        var (contenders, seen, isDecided) = (new List<Contender>(), new HashSet<Neighbour>(), chosen is null);
+        if (directory.FindHost(request.DestinationHost) is { } host)
+        {
+            Add(request, [host], "the Destination-Host");
+        }
+
+        Add(request, Members(serving?.Servers(request.Message.Application)), "a server in the Destination-Realm");
+        Add(request, Members(serving?.Servers(ApplicationIds.Relay)), "a server of every application in the Destination-Realm");
+        Add(request, Members(realm?.Relays), "a relay in the Destination-Realm");
+        Add(request, Members(OwnRelays(request)), "a relay in our own realm");
+
+        // These are never chosen, but they are the ones that an operator misses.
+        isDecided = true;
+        Add(request, Members(serving?.Servers(ApplicationIds.Common)), "in the Destination-Realm, but not known to serve the application");
+        return contenders;
+
+        static ReadOnlySpan<Neighbour> Members(PeerGroup? group) => group is null ? [] : group.Members;
+
+        void Add(in RoutedRequest request, scoped ReadOnlySpan<Neighbour> peers, string rank)
+        {
+            var takesTurns = !isDecided;
+            foreach (var peer in peers)
+            {
+                if (seen.Add(peer))
+                {
+                    var candidacy = request.Assess(peer);
+                    contenders.Add(new Contender(peer, rank, candidacy, peer == chosen || (takesTurns && candidacy == Candidacy.Usable)));
+                    isDecided |= peer == chosen;
+                }
+            }
+        }
+    }
+
     private NeighbourDirectory DirectoryFor(in RoutedRequest request) =>
         nodeName is null ? request.Node.Directory : request.Node.State.Directories[node];
 

@@ -48,4 +48,22 @@ internal sealed class ResultRoute(string name, Candidate[] candidates, Balancer 
             ? request.Unless(Refusal.NoCandidate)
             : new Decision(peers[usable[count == 1 ? 0 : balancer.Pick(request, usable[..count])].Peer], this, null);
     }
+
+    public override List<Contender> Survey(in RoutedRequest request, Neighbour? chosen)
+    {
+        var peers = request.Node.State.Peers;
+        var isSettled = chosen is null || chosen.Host.Matches(request.DestinationHost) || balancer.IsSettledBy(request);
+        var chosenCost = Array.Find(candidates, candidate => peers[candidate.Peer] == chosen).Cost;
+        var contenders = new List<Contender>(candidates.Length);
+        foreach (var (number, cost, weight, _) in candidates)
+        {
+            var peer = peers[number];
+            var (candidacy, isNamed) = (request.Assess(peer), peer.Host.Matches(request.DestinationHost));
+            var isEligible = peer == chosen || (!isSettled && candidacy == Candidacy.Usable && cost == chosenCost && weight > 0);
+            var rank = $"{(isNamed ? "the Destination-Host; " : "")}cost {cost}, weight {weight}";
+            contenders.Insert(isNamed ? 0 : contenders.Count, new Contender(peer, rank, candidacy, isEligible));
+        }
+
+        return contenders;
+    }
 }

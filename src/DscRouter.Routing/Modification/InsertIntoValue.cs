@@ -1,3 +1,4 @@
+using DscRouter.Api.Validation;
 using DscRouter.Diameter.Dictionary;
 using DscRouter.Diameter.Wire;
 using DscRouter.Routing.Requests;
@@ -15,4 +16,9 @@ internal sealed class InsertIntoValue(AvpPath path, Index place, byte[] bytes) :
             ? null
             : Refusal.TooLong;
     }
+
+    public override string Effect(in RoutedRequest request) =>
+        !request.Message.TryFind(path.Steps.AsSpan(), out var avp) ? $"nothing, since the request has no {path.Name.Printable()}"
+        : SecretAvps.Covers(path) ? $"changed {path.Name.Printable()}, whose value is secret"
+        : $"{path.Name.Printable()} is now {AvpText.Show(path.Leaf, avp).Quoted()}";
 }

@@ -31,7 +31,7 @@ internal sealed class ModificationCompiler(DiameterDictionary dictionary, IReadO
             }
         }
 
-        return new ModificationProgram(table.Name, [.. commands]);
+        return new ModificationProgram(table, [.. commands]);
     }
 
     private Command Parse(CommandWords words) =>

@@ -14,6 +14,9 @@ internal sealed class UseRateLimiter(int bucket, Rate rate, Refusal overLimit) :
     public override Refusal? Apply(ref RoutedRequest request) =>
         request.IsRehearsal || request.Node.State.Buckets[bucket].TryTake(rate, request.Now) ? null : overLimit;
 
+    public override string Effect(in RoutedRequest request) =>
+        $"passes while within the rate; beyond it, the result is {overLimit.Outcome}";
+
     /// <summary>The command for each rate limiter, by its name. Buckets are numbered in the model's order.</summary>
     public static Dictionary<string, UseRateLimiter> Compile(DiameterConfiguration model, Problems problems)
     {

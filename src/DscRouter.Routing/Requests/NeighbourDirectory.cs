@@ -4,15 +4,22 @@ using DscRouter.Diameter.Wire;
 
 namespace DscRouter.Routing.Requests;
 
+/// <summary>A peer as it was last entered in a directory.</summary>
+internal sealed record DirectoryEntry(Neighbour Peer, DiameterIdentity? Realm, IReadOnlyCollection<uint> Applications);
+
 /// <summary>One node's peers by host and by realm. One thread at a time may change it, while any number read.</summary>
 internal sealed class NeighbourDirectory(DiameterIdentity ownRealm)
 {
     private readonly ConcurrentDictionary<DiameterIdentity, Neighbour>.AlternateLookup<ReadOnlySpan<byte>> _hosts = NewIndex<Neighbour>();
     private readonly ConcurrentDictionary<DiameterIdentity, Realm>.AlternateLookup<ReadOnlySpan<byte>> _realms = NewIndex<Realm>();
     private readonly Dictionary<Neighbour, (Realm Realm, HashSet<PeerGroup> Groups)> _places = [];
+    private readonly ConcurrentDictionary<DiameterIdentity, DirectoryEntry> _entries = new(DiameterIdentity.Comparer);
 
     /// <summary>The realm that the node itself is in.</summary>
     public DiameterIdentity OwnRealm { get; set; } = ownRealm;
+
+    /// <summary>Every peer, in no order. Any thread may go through them while the directory changes.</summary>
+    public IEnumerable<DirectoryEntry> Entries => _entries.Select(pair => pair.Value);
 
     public Neighbour? FindHost(ReadOnlySpan<byte> host) => _hosts.TryGetValue(host, out var found) ? found : null;
 
@@ -22,6 +29,7 @@ internal sealed class NeighbourDirectory(DiameterIdentity ownRealm)
     public void Put(Neighbour peer, DiameterIdentity? realmName, IReadOnlyCollection<uint> applications)
     {
         _hosts.Dictionary[peer.Host] = peer;
+        _entries[peer.Host] = new DirectoryEntry(peer, realmName, applications);
         if (realmName is null)
         {
             return;
@@ -40,9 +48,36 @@ internal sealed class NeighbourDirectory(DiameterIdentity ownRealm)
         _places[peer] = (realm, groups);
     }
 
+    /// <summary>Enters peers that are not there yet. Each group grows once, where <see cref="Put"/> would copy it for each peer.</summary>
+    public void AddRange(IEnumerable<DirectoryEntry> entries)
+    {
+        var joins = new List<(PeerGroup Group, Neighbour Peer)>();
+        foreach (var entry in entries)
+        {
+            (_hosts.Dictionary[entry.Peer.Host], _entries[entry.Peer.Host]) = (entry.Peer, entry);
+            if (entry.Realm is not null)
+            {
+                var realm = _realms.Dictionary.GetOrAdd(entry.Realm, name => new Realm(name));
+                var groups = Groups(realm, entry.Peer.Settings.Role, entry.Applications).ToHashSet();
+                realm.Members++;
+                _places[entry.Peer] = (realm, groups);
+                joins.AddRange(groups.Select(group => (group, entry.Peer)));
+            }
+        }
+
+        foreach (var joining in joins.GroupBy(join => join.Group, join => join.Peer))
+        {
+            joining.Key.AddRange(joining);
+        }
+    }
+
     public void Remove(Neighbour peer)
     {
-        _hosts.Dictionary.TryRemove(KeyValuePair.Create(peer.Host, peer));
+        if (_hosts.Dictionary.TryRemove(KeyValuePair.Create(peer.Host, peer)))
+        {
+            _entries.TryRemove(peer.Host, out _);
+        }
+
         Leave(peer, except: []);
     }
 
@@ -121,6 +156,8 @@ internal sealed class PeerGroup(uint? application)
     public int Turn { get; set; }
 
     public void Add(Neighbour peer) => _members = _members.Contains(peer) ? _members : [.. _members, peer];
+
+    public void AddRange(IEnumerable<Neighbour> newcomers) => _members = [.. _members, .. newcomers];
 
     public void Remove(Neighbour peer) => _members = Array.FindAll(_members, member => member != peer);
 }

@@ -84,6 +84,9 @@ internal sealed class Refusal(string name, RefusalReason reason, ErrorAnswer? an
 
     public ErrorAnswer? Answer => answer;
 
+    /// <summary>The result, such as <c>3002</c> or <c>10415_5001</c>, or <c>discard</c>.</summary>
+    public string Outcome => answer?.Result.ToString() ?? "discard";
+
     /// <summary>Reads one of the <see cref="Forms"/>, or gives null.</summary>
     /// <param name="missing">The AVP to blame if the code is 5005, as RFC 6733, section 7.1.5 asks.</param>
     public static Refusal? Parse(string name, RefusalReason reason, string explanation, FailedAvp missing = default)

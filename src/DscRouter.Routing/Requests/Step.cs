@@ -10,7 +10,16 @@ internal abstract class Step(string name)
 internal abstract class Destination(string name) : Step(name)
 {
     public abstract Decision Choose(ref RoutedRequest request);
+
+    /// <summary>The peers that <see cref="Choose"/> weighed, in the order of preference.</summary>
+    /// <param name="chosen">What it chose.</param>
+    public abstract List<Contender> Survey(in RoutedRequest request, Neighbour? chosen);
 }
+
+/// <summary>A peer that a destination weighed for a request.</summary>
+/// <param name="Rank">Why it is a candidate, in words.</param>
+/// <param name="IsEligible">Whether it would be chosen at some turn or load.</param>
+internal readonly record struct Contender(Neighbour Peer, string Rank, Candidacy Candidacy, bool IsEligible);
 
 /// <summary>What becomes of a request: it goes to <see cref="Peer"/>, or there is a <see cref="Refusal"/>.</summary>
 /// <param name="Destination">Where to choose again if the peer fails.</param>

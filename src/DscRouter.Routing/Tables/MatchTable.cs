@@ -1,3 +1,5 @@
+using DscRouter.Api.V1;
+using DscRouter.Diameter.Dictionary;
 using DscRouter.Routing.Modification;
 using DscRouter.Routing.Requests;
 
@@ -12,13 +14,23 @@ internal sealed record Rule(ModificationProgram? Modify, Step Next)
 }
 
 /// <summary>A compiled table.</summary>
-internal sealed class MatchTable(string name) : Step(name)
+internal sealed class MatchTable(Table model) : Step(model.Name)
 {
     private Matcher? _matcher;
     private Rule[] _rules = [];
 
+    public Table Model { get; } = model;
+
+    /// <summary>The AVP that it looks at, if it is that kind of table.</summary>
+    public AvpPath? Avp { get; private set; }
+
+    public IReadOnlyList<RuleUse> RuleUses { get; private set; } = [];
+
+    public Matcher? Matcher => _matcher;
+
     public Rule Match(in RoutedRequest request) => _rules[_matcher!.Match(request)];
 
     /// <summary>Completes the table. It has to exist before that, so that rules can point to tables further down.</summary>
-    public void Define(Matcher? matcher, Rule[] rules) => (_matcher, _rules) = (matcher, rules);
+    public void Define(AvpPath? avp, Matcher? matcher, RuleBook rules) =>
+        (Avp, _matcher, _rules, RuleUses) = (avp, matcher, [.. rules.Rules.Select(entry => entry.Rule)], rules.Uses);
 }

@@ -35,11 +35,18 @@ internal sealed class MatcherCompiler(DiameterDictionary dictionary, IReadOnlyLi
         return null;
     }
 
+    /// <param name="earlier">The table of the same name in an earlier snapshot, whose index may save work.</param>
     /// <returns>Null if the table has a problem that keeps its values from being read.</returns>
-    public Matcher? Compile(Table table, AvpPath? avp, ObjectCheck check, RuleBook rules)
+    public Matcher? Compile(Table table, AvpPath? avp, ObjectCheck check, RuleBook rules, MatchTable? earlier)
     {
         check.AtMost(Table.RecordsFieldNumber, MostRecords);
-        var keys = new RecordKeys(table, check, rules);
+        var changes = RecordChanges.Between(earlier, table, avp);
+        if (changes is not null)
+        {
+            rules.Inherit(earlier!.RuleUses, changes.Removed);
+        }
+
+        var keys = new RecordKeys(table, check, rules, changes);
         var isPartial = table.Search is TableSearch.Prefix or TableSearch.Suffix;
         var isRange = table.Search == TableSearch.Range;
         switch (table.Match)

@@ -9,33 +9,49 @@ namespace DscRouter.Routing.Tables;
 internal abstract class Matcher
 {
     public abstract int Match(in RoutedRequest request);
+
+    /// <summary>The record that <see cref="Match"/> finds, or null. Only explanations ask, since it takes a lock.</summary>
+    public abstract TableRecord? FindRecord(in RoutedRequest request);
 }
 
 internal sealed class PeerMatcher(ByteIndex hosts) : Matcher
 {
     public override int Match(in RoutedRequest request) => hosts.Find(request.Sender.Host.Bytes);
+
+    public override TableRecord? FindRecord(in RoutedRequest request) => hosts.FindRecord(request.Sender.Host.Bytes);
 }
 
 internal sealed class CommandMatcher(RangeIndex codes) : Matcher
 {
     public override int Match(in RoutedRequest request) => codes.Find(request.Message.Command);
+
+    public override TableRecord? FindRecord(in RoutedRequest request) => codes.FindRecord(request.Message.Command);
 }
 
 internal sealed class ApplicationMatcher(RangeIndex ids) : Matcher
 {
     public override int Match(in RoutedRequest request) => ids.Find(request.Message.Application);
+
+    public override TableRecord? FindRecord(in RoutedRequest request) => ids.FindRecord(request.Message.Application);
 }
 
 internal sealed class AvpBytesMatcher(AvpPath path, ByteIndex values) : Matcher
 {
+    public ByteIndex Index => values;
+
     public override int Match(in RoutedRequest request) =>
         request.Message.TryFind(path.Steps.AsSpan(), out var avp) ? values.Find(avp.Data) : Rule.NoAvp;
+
+    public override TableRecord? FindRecord(in RoutedRequest request) =>
+        request.Message.TryFind(path.Steps.AsSpan(), out var avp) ? values.FindRecord(avp.Data) : null;
 }
 
 /// <summary>Matches an integer AVP, or one whose text is a number. Data that is neither takes the default.</summary>
 internal sealed class AvpRangeMatcher(AvpPath path, RangeIndex ranges) : Matcher
 {
     private const int MostDigits = 19;
+
+    public RangeIndex Index => ranges;
 
     /// <summary>Maps the values of a type to unsigned numbers in the same order.</summary>
     public static ulong Ordered(AvpType type, Int128 value) =>
@@ -61,6 +77,11 @@ internal sealed class AvpRangeMatcher(AvpPath path, RangeIndex ranges) : Matcher
         !request.Message.TryFind(path.Steps.AsSpan(), out var avp) ? Rule.NoAvp
         : Read(avp, path.Leaf.Type) is { } value ? ranges.Find(Ordered(path.Leaf.Type, value))
         : Rule.Default;
+
+    public override TableRecord? FindRecord(in RoutedRequest request) =>
+        request.Message.TryFind(path.Steps.AsSpan(), out var avp) && Read(avp, path.Leaf.Type) is { } value
+            ? ranges.FindRecord(Ordered(path.Leaf.Type, value))
+            : null;
 
     private static Int128? Read(Avp avp, AvpType type) => type switch
     {

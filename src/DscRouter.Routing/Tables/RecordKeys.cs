@@ -9,8 +9,11 @@ namespace DscRouter.Routing.Tables;
 internal delegate bool KeyReader<T>(string text, out T key, [NotNullWhen(false)] out string? error);
 
 /// <summary>Checks the keys of one table's records, and indexes them.</summary>
-internal sealed class RecordKeys(Table table, ObjectCheck check, RuleBook rules)
+/// <param name="changes">If set, only these are checked, and made to a copy of the table's earlier index.</param>
+internal sealed class RecordKeys(Table table, ObjectCheck check, RuleBook rules, RecordChanges? changes = null)
 {
+    private IEnumerable<TableRecord> NewRecords => changes?.Added ?? table.Records.AsEnumerable();
+
     public static string Text(TableRecord record) => record.KeyCase switch
     {
         TableRecord.KeyOneofCase.Hex => record.Hex,
@@ -21,8 +24,16 @@ internal sealed class RecordKeys(Table table, ObjectCheck check, RuleBook rules)
     /// <param name="read">Gives the keys that a value stands for, which is one unless it names several peers.</param>
     public ByteIndex IndexBytes(bool isIdentity, KeyReader<byte[][]> read, int extraKeys = 0)
     {
-        var index = new ByteIndex(table.Search, isIdentity, table.Records.Count + extraKeys);
-        foreach (var record in table.Records)
+        var earlier = (changes?.Earlier as AvpBytesMatcher)?.Index;
+        var index = earlier is null ? new ByteIndex(table.Search, isIdentity, table.Records.Count + extraKeys)
+            : changes!.IsEmpty ? earlier
+            : new ByteIndex(earlier, table.Records.Count);
+        foreach (var key in changes?.Removed.SelectMany(record => Bytes(record, read)) ?? [])
+        {
+            index.Remove(key);
+        }
+
+        foreach (var record in NewRecords)
         {
             var rule = rules.NumberOf(record);
             foreach (var key in HasFittingKey(record) ? Bytes(record, read) : [])
@@ -35,7 +46,7 @@ internal sealed class RecordKeys(Table table, ObjectCheck check, RuleBook rules)
                 {
                     Fail(record, "has an empty value, which would match everything. Use default for that.");
                 }
-                else if (!index.TryAdd(key, rule))
+                else if (!index.TryAdd(key, rule, record))
                 {
                     Fail(record, $"has {Text(record).Quoted()} twice.");
                 }
@@ -47,43 +58,60 @@ internal sealed class RecordKeys(Table table, ObjectCheck check, RuleBook rules)
 
     public RangeIndex IndexNumbers(KeyReader<ulong> read)
     {
-        var ranges = new List<(ulong From, ulong To, int Rule, TableRecord Record)>();
-        foreach (var record in table.Records)
+        var earlier = (changes?.Earlier as AvpRangeMatcher)?.Index;
+        var store = earlier?.Store ?? new RecordStore(table.Records.Count);
+        var added = new List<NumberRange>();
+        foreach (var record in NewRecords)
         {
             var rule = rules.NumberOf(record);
-            if (!HasFittingKey(record)
-                || !TryRead(record, (int)record.KeyCase, record.HasFrom ? record.From : record.Value, read, out var from))
+            if (Bounds(record, read) is var (from, to))
             {
-                continue;
+                added.Add(new NumberRange(from, to, rule, store.Add(record, [], out _)));
             }
-
-            var to = from;
-            if (record.To.Length > 0 && !TryRead(record, TableRecord.ToFieldNumber, record.To, read, out to))
-            {
-                continue;
-            }
-
-            if (to < from)
-            {
-                Fail(record, $"has the range {Text(record).Quoted()}, which ends before it starts.");
-                continue;
-            }
-
-            ranges.Add((from, to, rule, record));
         }
 
-        ranges = [.. ranges.OrderBy(range => range.From)];
-        for (int i = 1, highest = 0; i < ranges.Count; i++)
+        if (changes is { IsEmpty: true })
+        {
+            return earlier!;
+        }
+
+        NumberRange[] ranges = [.. added.OrderBy(range => range.From)];
+        ranges = earlier?.Merge([.. changes!.Removed.Select(record => Bounds(record, read)!.Value.From).Order()], ranges) ?? ranges;
+        for (int i = 1, highest = 0; i < ranges.Length; i++)
         {
             if (ranges[i].From <= ranges[highest].To)
             {
-                Fail(ranges[i].Record, $"has {Text(ranges[i].Record).Quoted()}, which overlaps {Text(ranges[highest].Record).Quoted()}.");
+                var (record, other) = (store.RecordAt(ranges[i].Record), store.RecordAt(ranges[highest].Record));
+                Fail(record, $"has {Text(record).Quoted()}, which overlaps {Text(other).Quoted()}.");
             }
 
             highest = ranges[i].To > ranges[highest].To ? i : highest;
         }
 
-        return new RangeIndex([.. ranges.Select(range => (range.From, range.To, range.Rule))]);
+        return new RangeIndex(ranges, store);
+    }
+
+    private (ulong From, ulong To)? Bounds(TableRecord record, KeyReader<ulong> read)
+    {
+        if (!HasFittingKey(record)
+            || !TryRead(record, (int)record.KeyCase, record.HasFrom ? record.From : record.Value, read, out var from))
+        {
+            return null;
+        }
+
+        var to = from;
+        if (record.To.Length > 0 && !TryRead(record, TableRecord.ToFieldNumber, record.To, read, out to))
+        {
+            return null;
+        }
+
+        if (to < from)
+        {
+            Fail(record, $"has the range {Text(record).Quoted()}, which ends before it starts.");
+            return null;
+        }
+
+        return (from, to);
     }
 
     private byte[][] Bytes(TableRecord record, KeyReader<byte[][]> read)

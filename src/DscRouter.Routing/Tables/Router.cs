@@ -6,7 +6,10 @@ namespace DscRouter.Routing.Tables;
 /// <summary>Decides what becomes of a request. It reads the snapshot, the message and the peers' state, and sends nothing.</summary>
 internal static class Router
 {
-    public static Decision Decide(ref RoutedRequest request)
+    public static Decision Decide(ref RoutedRequest request) => Decide(ref request, default(NoTrace));
+
+    public static Decision Decide<TTrace>(ref RoutedRequest request, TTrace trace)
+        where TTrace : IRouteTrace
     {
         if (Inspect(request) is { } fault)
         {
@@ -17,12 +20,23 @@ internal static class Router
         while (step is MatchTable table)
         {
             var rule = table.Match(request);
-            step = rule.Modify?.Run(ref request) ?? rule.Next;
+            trace.OnMatch(table, rule, request);
+            step = rule.Modify?.Run(ref request, trace) ?? rule.Next;
         }
 
-        return step is Refusal refusal ? refusal
-            : request.Message.Has(CommandFlags.Proxiable) ? ((Destination)step).Choose(ref request)
-            : Refusal.NotProxiable;
+        if (step is Refusal refusal)
+        {
+            return refusal;
+        }
+
+        if (!request.Message.Has(CommandFlags.Proxiable))
+        {
+            return Refusal.NotProxiable;
+        }
+
+        var destination = (Destination)step;
+        trace.OnArrival(destination, request);
+        return destination.Choose(ref request);
     }
 
     private static Refusal? Inspect(in RoutedRequest request) =>
