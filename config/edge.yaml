@@ -61,3 +61,26 @@ diameter:
     - { name: partners, capacity: roaming }
   capacity_sets:
     - { name: roaming, messages_per_second: 2000 }
+
+# A configuration that breaks one of these is refused.
+tests:
+  - name: subscribers reach an HSS
+    from: mme1.epc.mnc002.mcc001.3gppnetwork.org
+    request: { command: AIR, application: S6a, avps: { User-Name: 001010000000001 } }
+    expect: { table: hss }
+  - name: one HSS is enough
+    from: mme1.epc.mnc002.mcc001.3gppnetwork.org
+    request: { command: ULR, application: S6a, avps: { User-Name: 001010000000001 } }
+    down: [hss1]
+    expect: { peers: [hss2] }
+  - name: strangers are unknown
+    from: mme1.epc.mnc002.mcc001.3gppnetwork.org
+    request: { command: AIR, application: S6a, avps: { User-Name: 999990000000001 } }
+    expect: { error: 10415_5001 }
+  - name: cancellations reach the MME
+    from: hss1
+    request:
+      command: CLR
+      application: S6a
+      avps: { Destination-Host: mme1.epc.mnc002.mcc001.3gppnetwork.org }
+    expect: { peers: [mme1.epc.mnc002.mcc001.3gppnetwork.org] }
