@@ -1,68 +1,76 @@
 using System.Collections.Immutable;
+using DscRouter.Api.V1;
 using DscRouter.Diameter.Peers;
+using DscRouter.Routing.Lifecycle;
 using DscRouter.Routing.Relay;
+using DscRouter.Routing.Requests;
+using DscRouter.Routing.Status;
 
 namespace DscRouter.Routing;
 
-/// <summary>The running Diameter agent: each node of a snapshot, with its relay.</summary>
-internal sealed class DiameterAgent
+/// <summary>The running Diameter agent. It has no nodes until its first snapshot, and takes later ones without a pause.</summary>
+internal sealed class DiameterAgent(NodeServices services)
 {
     private static readonly TimeSpan DrainCheckInterval = TimeSpan.FromMilliseconds(10);
 
-    private readonly NodeServices _services;
+    private readonly Lock _gate = new();
+    private volatile Generation _current = Generation.Empty;
     private volatile bool _isServing;
+    private bool _isChanging;
+    private bool _isStopped;
 
-    public DiameterAgent(RoutingSnapshot snapshot, NodeServices services)
-    {
-        _services = services;
-        Nodes = [.. snapshot.Bind(peer => new LivePeer(peer))
-            .Select(view => new NodeRelay(view, snapshot.Retries, snapshot.Dictionary, services.Clock))
-            .Select(relay => (new LocalNode(relay.View.Settings, services, relay.OnOpened), relay))];
-    }
+    /// <summary>In the configuration's order.</summary>
+    public ImmutableArray<RunningNode> Nodes => _current.Nodes;
 
-    public ImmutableArray<(LocalNode Node, NodeRelay Relay)> Nodes { get; }
-
-    /// <summary>True from when every listener is bound until the agent starts to stop.</summary>
+    /// <summary>True from the first snapshot until the agent starts to stop.</summary>
     public bool IsServing => _isServing;
 
     public int PendingRequests => Connections.Sum(connection => connection.Outbox.Count);
 
-    private IEnumerable<RelayConnection> Connections =>
-        Nodes.SelectMany(node => node.Relay.Counters.Peers).SelectMany(peer => peer.OpenConnections());
+    private IEnumerable<RelayConnection> Connections => _current.AllNodes.SelectMany(node => node.Relay.Connections);
 
-    /// <exception cref="IOException">An address cannot be used. Nothing is left listening.</exception>
-    public void Start()
+    /// <summary>Does all of a change that can fail. There is one change at a time, and none takes effect once the agent stops.</summary>
+    /// <exception cref="IOException">An address cannot be used, and all is as it was. <c>Data["listener"]</c> is its model.</exception>
+    public AgentChange Prepare(RoutingSnapshot snapshot)
     {
-        try
+        lock (_gate)
         {
-            ForEachNode(node => node.Listen());
-        }
-        catch (IOException)
-        {
-            ForEachNode(node => node.StopListening());
-            throw;
-        }
+            if (_isChanging)
+            {
+                throw new InvalidOperationException("The last change has been neither applied nor disposed.");
+            }
 
-        ForEachNode(node => node.Connect());
-        _isServing = true;
+            var listeners = new ListenerPlan(services.Network, _current.Listeners, snapshot);
+            _isChanging = true;
+            return new AgentChange(mode => Apply(snapshot, listeners, mode), () => Undo(listeners));
+        }
     }
+
+    /// <summary>The configured nodes, and then any removed ones whose connections are still ending.</summary>
+    /// <param name="peer">Unless empty, only the peers with this name or host.</param>
+    public IReadOnlyList<NodeStatus> Status(string peer = "")
+    {
+        lock (_gate)
+        {
+            return StatusReader.Read(_current, peer);
+        }
+    }
+
+    /// <summary>The conditions that hold now.</summary>
+    public IEnumerable<Alarm> Alarms() => IsServing ? AlarmReader.Read(_current, services.Clock) : [];
+
+    public NeighbourDirectory? DirectoryOf(string node) => Nodes.FirstOrDefault(running => running.Name == node)?.Relay.View.Node.Directory;
 
     /// <summary>Refuses new requests, waits for the pending ones, which takes one lifespan at most, and sends every peer a DPR.</summary>
     /// <param name="hurry">Ends the wait, and has what is still pending answered with 3002.</param>
     public async Task StopAsync(CancellationToken hurry = default)
     {
-        foreach (var (node, relay) in Nodes)
-        {
-            relay.IsDraining = true;
-            node.StopListening();
-        }
-
-        _isServing = false;
+        StopServing();
 
         // A request is in no table while it is being retried or its answer is being queued, so one look is not enough.
         for (var emptyLooks = 0; emptyLooks < 2 && !hurry.IsCancellationRequested;)
         {
-            await Task.Delay(DrainCheckInterval, _services.Clock.Provider, CancellationToken.None);
+            await Task.Delay(DrainCheckInterval, services.Clock.Provider, CancellationToken.None);
             emptyLooks = PendingRequests == 0 ? emptyLooks + 1 : 0;
         }
 
@@ -71,14 +79,49 @@ internal sealed class DiameterAgent
             connection.Abandon();
         }
 
-        await Task.WhenAll(Nodes.Select(node => node.Node.DisconnectAsync()));
+        await Task.WhenAll(_current.AllNodes.Select(node => node.Node.DisconnectAsync()));
     }
 
-    private void ForEachNode(Action<LocalNode> action)
+    private void Apply(RoutingSnapshot snapshot, ListenerPlan listeners, StopMode mode)
     {
-        foreach (var (node, _) in Nodes)
+        lock (_gate)
         {
-            action(node);
+            if (_isStopped)
+            {
+                Undo(listeners);
+                return;
+            }
+
+            _current = _current.Succeed(snapshot, listeners, mode, services);
+            (_isChanging, _isServing) = (false, true);
+        }
+    }
+
+    private void Undo(ListenerPlan listeners)
+    {
+        lock (_gate)
+        {
+            listeners.Undo(restores: !_isStopped);
+            _isChanging = false;
+        }
+    }
+
+    private void StopServing()
+    {
+        lock (_gate)
+        {
+            foreach (var listener in _current.Listeners)
+            {
+                listener.Held.Release();
+            }
+
+            foreach (var (node, relay) in _current.AllNodes)
+            {
+                relay.IsDraining = true;
+                node.StopAccepting();
+            }
+
+            (_current, _isStopped, _isServing) = (_current with { Listeners = [] }, true, false);
         }
     }
 }

@@ -1,4 +1,4 @@
-using System.Runtime.CompilerServices;
+using DscRouter.Diameter.Dictionary;
 using DscRouter.Diameter.Peers;
 using DscRouter.Routing.Relay;
 using DscRouter.Telemetry.Counters;
@@ -51,7 +51,8 @@ internal sealed class DiameterMetrics(DiameterAgent agent, MetricFactory metrics
     private readonly Gauge _queued = metrics.CreateGauge(
         "dsc_diameter_peer_send_queue_bytes", "Bytes that wait for a peer to read them.", "node", "peer");
 
-    private readonly ConditionalWeakTable<PeerCounters, LatencyHistogram> _published = [];
+    private readonly Dictionary<string, NodeCounters> _publishedNodes = [];
+    private readonly Dictionary<(string Node, string Peer), (PeerCounters Counters, LatencyHistogram Latency)> _publishedPeers = [];
     private readonly Lock _gate = new();
 
     public static void Register(DiameterAgent agent, CollectorRegistry registry) =>
@@ -65,16 +66,39 @@ internal sealed class DiameterMetrics(DiameterAgent agent, MetricFactory metrics
         }
     }
 
-    private static string State(RelayConnection connection) =>
-        connection is { Status: ConnectionStatus.Okay, Outbox.IsCongested: true } ? "congested" : connection.Status.Label();
+    private static string State(RelayConnection connection) => connection switch
+    {
+        { Status: not ConnectionStatus.Closing, IsRetiring: true } => "quiescing",
+        { Status: ConnectionStatus.Okay, Outbox.IsCongested: true } => "congested",
+        _ => connection.Status.Label(),
+    };
+
+    private static void Remove<TChild>(Func<string[], bool> isGone, params Collector<TChild>[] collectors)
+        where TChild : ChildBase
+    {
+        foreach (var collector in collectors)
+        {
+            foreach (var labels in collector.GetAllLabelValues().Where(isGone).ToList())
+            {
+                collector.RemoveLabelled(labels);
+            }
+        }
+    }
 
     private void Collect()
     {
         lock (_gate)
         {
-            foreach (var (node, relay) in agent.Nodes)
+            var nodes = agent.Nodes;
+            var peers = nodes
+                .SelectMany(node => node.Relay.Counters.Peers, (node, peer) => (Key: (Node: node.Name, Peer: peer.Key), peer.Value))
+                .ToDictionary();
+            RemoveNodes(nodes.ToDictionary(node => node.Name, node => node.Relay.Counters));
+            RemovePeers(peers);
+            foreach (var (node, relay) in nodes)
             {
                 var name = node.Settings.Name;
+                _publishedNodes[name] = relay.Counters;
                 Collect(_closures, name, node.Closures.All);
                 Collect(_drops, name, relay.Counters.Drops.All);
                 Collect(_retries, name, relay.Counters.Retries.All);
@@ -82,44 +106,81 @@ internal sealed class DiameterMetrics(DiameterAgent agent, MetricFactory metrics
                 {
                     _ownAnswers.WithLabels(name, reason.Label(), result.ToString()).IncTo(count);
                 }
+            }
 
-                foreach (var peer in relay.Counters.Peers)
-                {
-                    Collect(name, peer);
-                }
+            var dictionaries = nodes.ToDictionary(node => node.Name, node => node.Relay.View.Dictionary);
+            foreach (var ((node, label), peer) in peers)
+            {
+                Collect(node, label, peer, dictionaries[node]);
             }
         }
     }
 
-    private void Collect(string node, PeerCounters peer)
+    // Counters are compared and not only names: what was removed and added again between two scrapes counts from zero.
+    private void RemoveNodes(Dictionary<string, NodeCounters> present)
     {
-        var (traffic, open) = peer.Read();
-        foreach (var (application, command, count) in traffic.Requests)
+        var gone = _publishedNodes.Where(node => present.GetValueOrDefault(node.Key) != node.Value).Select(node => node.Key).ToList();
+        if (gone.Count > 0)
         {
-            _requestsReceived.WithLabels(node, peer.Label, application, command).IncTo(count);
+            gone.ForEach(node => _publishedNodes.Remove(node));
+            Remove(labels => gone.Contains(labels[0]), _closures, _drops, _retries, _ownAnswers);
+        }
+    }
+
+    private void RemovePeers(Dictionary<(string Node, string Peer), PeerCounters> present)
+    {
+        var gone = _publishedPeers.Where(peer => present.GetValueOrDefault(peer.Key) != peer.Value.Counters).ToDictionary();
+        if (gone.Count == 0)
+        {
+            return;
+        }
+
+        foreach (var peer in gone.Keys)
+        {
+            _publishedPeers.Remove(peer);
+        }
+
+        Remove(IsGone, _requestsReceived, _requestsSent, _answersReceived, _timeouts);
+        Remove(IsGone, _up, _connections, _pending, _queued);
+        Remove(IsGone, _latency);
+
+        bool IsGone(string[] labels) => gone.ContainsKey((labels[0], labels[1]));
+    }
+
+    private void Collect(string node, string label, PeerCounters peer, DiameterDictionary dictionary)
+    {
+        if (!_publishedPeers.TryGetValue((node, label), out var published))
+        {
+            published = _publishedPeers[(node, label)] = (peer, new LatencyHistogram());
+        }
+
+        var (traffic, open) = peer.Read();
+        foreach (var ((application, command), count) in traffic.Requests(dictionary))
+        {
+            _requestsReceived.WithLabels(node, label, application, command).IncTo(count);
         }
 
         foreach (var (result, count) in traffic.Answers)
         {
-            _answersReceived.WithLabels(node, peer.Label, result).IncTo(count);
+            _answersReceived.WithLabels(node, label, result).IncTo(count);
         }
 
         // Most peers only send requests, and would have a whole histogram of zeros.
         if (traffic.Sent > 0)
         {
-            traffic.Latency.Publish(_latency.WithLabels(node, peer.Label), _published.GetOrCreateValue(peer));
+            traffic.Latency.Publish(_latency.WithLabels(node, label), published.Latency);
         }
 
         var states = open.CountBy(State).ToDictionary();
-        foreach (var state in (string[])["okay", "congested", "reopening", "suspect", "closing"])
+        foreach (var state in (string[])["okay", "congested", "reopening", "suspect", "quiescing", "closing"])
         {
-            _connections.WithLabels(node, peer.Label, state).Set(states.GetValueOrDefault(state));
+            _connections.WithLabels(node, label, state).Set(states.GetValueOrDefault(state));
         }
 
-        _requestsSent.WithLabels(node, peer.Label).IncTo(traffic.Sent);
-        _timeouts.WithLabels(node, peer.Label).IncTo(traffic.Timeouts);
-        _up.WithLabels(node, peer.Label).Set(open.Any(connection => connection.Status == ConnectionStatus.Okay) ? 1 : 0);
-        _pending.WithLabels(node, peer.Label).Set(open.Sum(connection => (long)connection.Outbox.Count));
-        _queued.WithLabels(node, peer.Label).Set(open.Sum(connection => (long)connection.Queue.Bytes));
+        _requestsSent.WithLabels(node, label).IncTo(traffic.Sent);
+        _timeouts.WithLabels(node, label).IncTo(traffic.Timeouts);
+        _up.WithLabels(node, label).Set(states.ContainsKey("okay") || states.ContainsKey("congested") ? 1 : 0);
+        _pending.WithLabels(node, label).Set(open.Sum(connection => (long)connection.Outbox.Count));
+        _queued.WithLabels(node, label).Set(open.Sum(connection => (long)connection.Queue.Bytes));
     }
 }

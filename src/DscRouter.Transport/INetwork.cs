@@ -7,8 +7,9 @@ namespace DscRouter.Transport;
 /// <summary>Where links come from.</summary>
 internal interface INetwork
 {
+    /// <summary>Takes an address. Connections to it wait until <see cref="IListener.Serve"/>.</summary>
     /// <exception cref="IOException">The address cannot be used. The message says why.</exception>
-    IListener Listen(ListenerSettings settings, ILinkAcceptor acceptor);
+    IListener Bind(ListenerSettings settings);
 
     /// <exception cref="IOException">No link came about. The message says why.</exception>
     Task<Link> ConnectAsync(DialSettings settings, CancellationToken cancellation);
@@ -17,9 +18,10 @@ internal interface INetwork
 /// <summary>A bound address. Disposing it leaves its links open.</summary>
 internal interface IListener : IDisposable
 {
-    ListenerSettings Settings { get; }
-
     IPEndPoint LocalEndPoint { get; }
+
+    /// <summary>Starts to accept, or changes how and for whom. The address stays the one that was bound.</summary>
+    void Serve(ListenerSettings settings, ILinkAcceptor acceptor);
 }
 
 /// <summary>Takes what a listener accepts. Called on any thread.</summary>

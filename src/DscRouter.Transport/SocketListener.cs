@@ -13,23 +13,28 @@ internal sealed class SocketListener : IListener
     private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromMilliseconds(100);
 
     private readonly Socket _socket;
-    private readonly ILinkAcceptor _acceptor;
     private readonly TimeProvider _time;
     private readonly Func<Socket, IPEndPoint, Link> _plainLink;
     private readonly LinkedList<Socket> _handshakes = [];
+    private volatile Service? _service;
     private volatile bool _isDisposed;
 
-    public SocketListener(ListenerSettings settings, ILinkAcceptor acceptor, TimeProvider time, Func<Socket, IPEndPoint, Link> plainLink)
+    public SocketListener(ListenerSettings settings, TimeProvider time, Func<Socket, IPEndPoint, Link> plainLink)
     {
-        (Settings, _acceptor, _time, _plainLink) = (settings, acceptor, time, plainLink);
+        (_time, _plainLink) = (time, plainLink);
         _socket = Bind(settings);
         LocalEndPoint = (IPEndPoint)_socket.LocalEndPoint!;
-        _ = Task.Run(AcceptAsync);
     }
 
-    public ListenerSettings Settings { get; }
-
     public IPEndPoint LocalEndPoint { get; }
+
+    public void Serve(ListenerSettings settings, ILinkAcceptor acceptor)
+    {
+        if (Interlocked.Exchange(ref _service, new Service(settings, acceptor)) is null)
+        {
+            _ = Task.Run(AcceptAsync);
+        }
+    }
 
     public void Dispose()
     {
@@ -80,7 +85,8 @@ internal sealed class SocketListener : IListener
                 socket?.Dispose();
                 if (!_isDisposed)
                 {
-                    _acceptor.OnRefused(null, LinkRefusal.AcceptFailed, $"cannot accept on {Settings}: {failure.Message}");
+                    var (settings, acceptor) = _service!;
+                    acceptor.OnRefused(null, LinkRefusal.AcceptFailed, $"cannot accept on {settings}: {failure.Message}");
                 }
 
                 // Without a free file descriptor the same connection stays ready, and trying again at once would spin.
@@ -94,29 +100,30 @@ internal sealed class SocketListener : IListener
 
     private void Admit(Socket socket, IPEndPoint remote)
     {
+        var (settings, acceptor) = _service!;
         socket.NoDelay = true;
-        if (!Settings.Allowed.Allows(remote.Address))
+        if (!settings.Allowed.Allows(remote.Address))
         {
-            _acceptor.OnRefused(remote, LinkRefusal.AddressNotAllowed, $"its address is not in allowed_addresses of {Settings}");
+            acceptor.OnRefused(remote, LinkRefusal.AddressNotAllowed, $"its address is not in allowed_addresses of {settings}");
             socket.Dispose();
         }
-        else if (Settings.Tls is { } tls)
+        else if (settings.Tls is { } tls)
         {
-            var place = StartHandshake(socket);
-            _ = Task.Run(() => ShakeHandsAsync(place, remote, tls));
+            var place = StartHandshake(socket, settings.Limits);
+            _ = Task.Run(() => ShakeHandsAsync(place, remote, tls, settings.Limits.Timeout));
         }
         else
         {
-            _acceptor.OnAccepted(_plainLink(socket, remote));
+            acceptor.OnAccepted(_plainLink(socket, remote));
         }
     }
 
     // The oldest makes room, so that idle connections cannot keep a real peer out.
-    private LinkedListNode<Socket> StartHandshake(Socket socket)
+    private LinkedListNode<Socket> StartHandshake(Socket socket, HandshakeLimits limits)
     {
         lock (_handshakes)
         {
-            if (_handshakes.Count >= Settings.Limits.Connections)
+            while (_handshakes.Count >= limits.Connections)
             {
                 _handshakes.First!.Value.Dispose();
                 _handshakes.RemoveFirst();
@@ -137,22 +144,24 @@ internal sealed class SocketListener : IListener
         }
     }
 
-    private async Task ShakeHandsAsync(LinkedListNode<Socket> place, IPEndPoint remote, TlsSettings tls)
+    private async Task ShakeHandsAsync(LinkedListNode<Socket> place, IPEndPoint remote, TlsSettings tls, TimeSpan timeout)
     {
-        using var patience = new CancellationTokenSource(Settings.Limits.Timeout, _time);
+        using var patience = new CancellationTokenSource(timeout, _time);
         try
         {
             var link = await new TlsHandshake(tls, _time).AcceptAsync(place.Value, remote, patience.Token);
             EndHandshake(place);
-            _acceptor.OnAccepted(link);
+            _service!.Acceptor.OnAccepted(link);
         }
         catch (Exception failure) when (failure is IOException or OperationCanceledException or ObjectDisposedException)
         {
             var explanation = !EndHandshake(place) ? "too many TLS handshakes were unfinished, and this was the oldest"
                 : patience.IsCancellationRequested ? "the TLS handshake took too long"
                 : failure.Message;
-            _acceptor.OnRefused(remote, LinkRefusal.TlsHandshakeFailed, explanation);
+            _service!.Acceptor.OnRefused(remote, LinkRefusal.TlsHandshakeFailed, explanation);
             place.Value.Dispose();
         }
     }
+
+    private sealed record Service(ListenerSettings Settings, ILinkAcceptor Acceptor);
 }

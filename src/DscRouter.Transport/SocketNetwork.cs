@@ -21,8 +21,8 @@ internal sealed class SocketNetwork(TimeProvider time, int eventLoops) : INetwor
     /// <summary>One per core, where there is epoll. Beyond eight they mostly wait for each other's busiest peers.</summary>
     public static int DefaultEventLoops => OperatingSystem.IsLinux() ? Math.Min(Environment.ProcessorCount, 8) : 0;
 
-    public IListener Listen(ListenerSettings settings, ILinkAcceptor acceptor) =>
-        new SocketListener(settings, acceptor, time, (socket, remote) => PlainLink(socket, remote, NextLoop()));
+    public IListener Bind(ListenerSettings settings) =>
+        new SocketListener(settings, time, (socket, remote) => PlainLink(socket, remote, NextLoop()));
 
     public async Task<Link> ConnectAsync(DialSettings settings, CancellationToken cancellation)
     {

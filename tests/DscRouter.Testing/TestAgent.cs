@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Text;
+using DscRouter.Api.V1;
 using DscRouter.Diameter.Peers;
 using DscRouter.Routing;
 using DscRouter.Transport;
@@ -22,10 +23,9 @@ internal sealed class TestAgent : IAsyncDisposable
     {
         time ??= TimeProvider.System;
         _network = new SocketNetwork(TimeProvider.System, portable || !OperatingSystem.IsLinux() ? 0 : 2);
-        Agent = new DiameterAgent(
-            TestConfiguration.Compile(yaml), new NodeServices(_network, new Clock(time), Log, new BaseMessages(7, time)));
+        Agent = new DiameterAgent(new NodeServices(_network, new Clock(time), Log, new BaseMessages(7, time)));
         DiameterMetrics.Register(Agent, _registry);
-        Agent.Start();
+        Apply(yaml);
     }
 
     public DiameterAgent Agent { get; }
@@ -36,6 +36,12 @@ internal sealed class TestAgent : IAsyncDisposable
     public IPEndPoint[] Addresses => [.. Agent.Nodes.SelectMany(node => node.Node.Listeners).Select(listener => listener.LocalEndPoint)];
 
     public IPEndPoint Address => Addresses[0];
+
+    public void Apply(string yaml, StopMode mode = StopMode.Unspecified)
+    {
+        using var change = Agent.Prepare(TestConfiguration.Compile(yaml));
+        change.Apply(mode);
+    }
 
     /// <summary>Closes the peer when the agent is disposed.</summary>
     public TestPeer Own(TestPeer peer)

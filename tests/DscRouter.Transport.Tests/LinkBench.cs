@@ -48,9 +48,14 @@ internal sealed class LinkBench : IDisposable
 
     public DialSettings Dial(int port) => new("127.0.0.1", port, _tls, "far.test", null, 0);
 
-    public IListener Listen(int port = 0, AddressFilter allowed = null) => Own(Network.Listen(
-        new ListenerSettings("127.0.0.1", port, _tls, allowed ?? AddressFilter.Any, new HandshakeLimits(TimeSpan.FromSeconds(10), 2)),
-        Acceptor));
+    public IListener Listen(int port = 0, AddressFilter allowed = null)
+    {
+        var limits = new HandshakeLimits(TimeSpan.FromSeconds(10), 2);
+        var settings = new ListenerSettings("127.0.0.1", port, _tls, allowed ?? AddressFilter.Any, limits);
+        var listener = Own(Network.Bind(settings));
+        listener.Serve(settings, Acceptor);
+        return listener;
+    }
 
     public Socket NewSocket() => Own(new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true });
 

@@ -10,12 +10,18 @@ namespace DscRouter.Diameter.Peers;
 /// <summary>Decides whether the other end of a link may be taken for a certain peer. Null means that it may.</summary>
 internal static class Admission
 {
-    public static Objection? CheckRequest(PeerSettings peer, RemoteCapabilities remote, Link link) =>
-        !peer.Allowed.Allows(link.Remote.Address)
-            ? new Objection(CloseReason.AddressNotAllowed, "its address is not in the peer's allowed_addresses", ResultCode.UnknownPeer)
-        : peer.RequiresTls && link.RemoteCertificate is null
-            ? new Objection(CloseReason.NoCommonSecurity, "it must connect with TLS", ResultCode.NoCommonSecurity)
-        : Check(peer, remote, link);
+    /// <summary>The checks of a connection whose capabilities are known, whether it has just come or the settings have changed.</summary>
+    /// <param name="peer">Null if the settings have no place for its host.</param>
+    public static Objection? Check(NodeContext node, PeerSettings? peer, PeerConnection connection) =>
+        node.Settings.IsOwnHost(connection.Remote!.Host.Bytes) ? WrongIdentity("its Origin-Host is our own")
+        : peer is null
+            ? new Objection(CloseReason.UnknownHost, "its Origin-Host is in neither peers nor accept_hosts", ResultCode.UnknownPeer)
+        : !node.Settings.IsActive ? new Objection(CloseReason.Inactive, "our node is out of service", ResultCode.TooBusy)
+        : !peer.IsActive ? new Objection(CloseReason.Inactive, "it is set to be inactive", ResultCode.TooBusy)
+        : connection.Dial is not null ? Check(peer, connection.Remote, connection.Link)
+        : !node.Listeners.Any(listener => listener.WouldAccept(connection.Link))
+            ? new Objection(CloseReason.AddressNotAllowed, "no active listener accepts it any more", ResultCode.UnknownPeer)
+        : CheckRequest(peer, connection.Remote, connection.Link);
 
     public static Objection? CheckAnswer(PeerSettings peer, DiameterMessage answer, Link link, out RemoteCapabilities? remote)
     {
@@ -28,6 +34,13 @@ internal static class Admission
 
         return RemoteCapabilities.TryRead(answer, out remote, out var objection) ? Check(peer, remote, link) : objection;
     }
+
+    private static Objection? CheckRequest(PeerSettings peer, RemoteCapabilities remote, Link link) =>
+        !peer.Allowed.Allows(link.Remote.Address)
+            ? new Objection(CloseReason.AddressNotAllowed, "its address is not in the peer's allowed_addresses", ResultCode.UnknownPeer)
+        : peer.RequiresTls && link.RemoteCertificate is null
+            ? new Objection(CloseReason.NoCommonSecurity, "it must connect with TLS", ResultCode.NoCommonSecurity)
+        : Check(peer, remote, link);
 
     private static Objection? Check(PeerSettings peer, RemoteCapabilities remote, Link link)
     {

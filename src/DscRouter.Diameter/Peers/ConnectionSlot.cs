@@ -24,50 +24,54 @@ internal sealed class ConnectionSlot : IConnectionOwner
     private readonly RemotePeer _peer;
     private readonly Deadline _timer;
     private readonly ConnectionWatchdog _watchdog;
-    private readonly Dialler? _dialler;
-    private PeerConnection? _initiator;
-    private PeerConnection? _responder;
+    private readonly ConnectionPair _connections;
     private Objection? _farewell;
     private bool _isAskedToStayAway;
-    private bool _isStopped;
 
-    /// <param name="dial">Null if the slot only takes connections from the peer.</param>
-    public ConnectionSlot(NodeContext context, RemotePeer peer, DialSettings? dial)
+    public ConnectionSlot(NodeContext context, RemotePeer peer)
     {
         (_context, _peer) = (context, peer);
         _timer = context.NewDeadline(OnTimer);
         _watchdog = new ConnectionWatchdog(context, peer);
-        _dialler = dial is null ? null : new Dialler(context, dial, OnDialled, cause => Raise(PeerEvent.IRcvConnNack, cause));
+        Dialler = new Dialler(context, peer, this);
+        _connections = new ConnectionPair(context, peer, Dialler);
     }
 
     public PeerState State { get; private set; }
 
-    public bool Dials => _dialler is not null;
+    public Dialler Dialler { get; }
+
+    /// <summary>False if the slot only takes connections from the peer.</summary>
+    public bool Dials => Dialler.Target is not null;
 
     /// <summary>Whether the connection is on its way out, so that a new one from the peer is worth more.</summary>
     public bool IsFailing => Established?.Status is ConnectionStatus.Suspect or ConnectionStatus.Closing;
 
+    public PeerConnection? Established => State is PeerState.IOpen or PeerState.ROpen or PeerState.Closing ? _connections.Survivor : null;
+
+    /// <summary>Those that are still in their capabilities exchange too.</summary>
+    public IEnumerable<PeerConnection> Connections => _connections.All;
+
+    /// <summary>Why its last connection or attempt ended.</summary>
+    public string LastFailure { get; private set; } = "";
+
     private PeerSettings Settings => _peer.Settings;
 
-    private PeerConnection? Established =>
-        State is PeerState.IOpen or PeerState.ROpen or PeerState.Closing ? _initiator ?? _responder : null;
-
-    public void Start()
+    public void Dial()
     {
-        if (Dials && !_isStopped)
+        if (Dials)
         {
             Raise(PeerEvent.Start);
         }
     }
 
-    public void Stop(string why)
+    /// <summary>Sends a DPR, or gives up a connection that is not open yet.</summary>
+    public void Disconnect(Objection cause) => Raise(PeerEvent.Stop, cause);
+
+    public void FollowSettings()
     {
-        _isStopped = true;
-        Raise(PeerEvent.Stop, new Objection(CloseReason.Stopped, why));
-        if (State == PeerState.Closed)
-        {
-            _timer.Cancel();
-        }
+        _watchdog.FollowSettings();
+        Established?.ApplyLimits();
     }
 
     /// <summary>Gives the slot a connection whose CER has been admitted.</summary>
@@ -77,8 +81,17 @@ internal sealed class ConnectionSlot : IConnectionOwner
 
     public void MakeWay() => OnFailed(Established!, new Objection(CloseReason.TransportFailed, "it has connected anew"));
 
+    public void OnDialled(Link link, DialSettings dial)
+    {
+        _connections.Initiator = new PeerConnection(link, _context, this) { Dial = dial, Local = Settings.Local };
+        link.Start(_connections.Initiator);
+        Raise(PeerEvent.IRcvConnAck);
+    }
+
+    public void OnDialFailed(Objection cause) => Raise(PeerEvent.IRcvConnNack, cause);
+
     public void OnFailed(PeerConnection connection, Objection cause) =>
-        Raise(connection == _initiator ? PeerEvent.IPeerDisc : PeerEvent.RPeerDisc, cause);
+        Raise(connection == _connections.Initiator ? PeerEvent.IPeerDisc : PeerEvent.RPeerDisc, cause);
 
     public void OnMessage(PeerConnection connection, DiameterMessage message)
     {
@@ -86,7 +99,7 @@ internal sealed class ConnectionSlot : IConnectionOwner
         {
             OnMessageWhileOpen(connection, message);
         }
-        else if (connection != _initiator)
+        else if (connection != _connections.Initiator)
         {
             OnFailed(connection, new Objection(CloseReason.UnexpectedMessage, $"it sent command {message.Command} before our CEA"));
         }
@@ -131,7 +144,7 @@ internal sealed class ConnectionSlot : IConnectionOwner
     {
         if (request.TryFind(AvpCode.OriginHost, out var host) && Settings.Host.Matches(host.Data))
         {
-            _context.Messages.SendCapabilitiesAnswer(connection.Link, request, Settings.Local);
+            _context.Messages.SendCapabilitiesAnswer(connection.Link, request, connection.Local!);
         }
         else
         {
@@ -139,21 +152,8 @@ internal sealed class ConnectionSlot : IConnectionOwner
         }
     }
 
-    private void OnDialled(Link link)
-    {
-        _initiator = new PeerConnection(link, _context, this);
-        link.Start(_initiator);
-        Raise(PeerEvent.IRcvConnAck);
-    }
-
     private void OnTimer()
     {
-        if (State == PeerState.Closed)
-        {
-            Start();
-            return;
-        }
-
         if (State == PeerState.WaitConnAck)
         {
             // There is no connection yet whose closing would count this.
@@ -175,7 +175,7 @@ internal sealed class ConnectionSlot : IConnectionOwner
 
         if (actions.HasFlag(PeerActions.RAccept))
         {
-            (_responder, offered!.Owner) = (offered, this);
+            (_connections.Responder, offered!.Owner) = (offered, this);
         }
 
         if (actions.HasFlag(PeerActions.RReject))
@@ -184,8 +184,8 @@ internal sealed class ConnectionSlot : IConnectionOwner
             _context.Refuse(offered!, new Objection(CloseReason.AlreadyConnected, why, ResultCode.UnableToComply), Settings.Local);
         }
 
-        Disconnect(actions, cause, established);
-        Send(actions, request);
+        _connections.Close(actions, cause, established);
+        _connections.Send(actions, request);
         if (State != before)
         {
             Enter(established, cause);
@@ -197,71 +197,14 @@ internal sealed class ConnectionSlot : IConnectionOwner
         }
     }
 
-    private void Disconnect(PeerActions actions, Objection cause, PeerConnection? established)
-    {
-        if (actions.HasFlag(PeerActions.IDisc))
-        {
-            _dialler?.Cancel();
-            _initiator?.Close(cause.Reason);
-            _initiator = null;
-        }
-
-        if (actions.HasFlag(PeerActions.RDisc) && _responder is { } responder)
-        {
-            if (responder != established && cause.Reason is not (CloseReason.Election or CloseReason.TransportFailed))
-            {
-                _context.Log.Refused(Settings.Host, responder.Link.Remote, cause);
-            }
-
-            responder.Close(cause.Reason);
-            _responder = null;
-        }
-    }
-
-    private void Send(PeerActions actions, DiameterMessage request)
-    {
-        if (actions.HasFlag(PeerActions.ISndConnReq))
-        {
-            _dialler!.Start();
-        }
-
-        if (actions.HasFlag(PeerActions.ISndCer))
-        {
-            _context.Messages.SendCapabilitiesRequest(_initiator!.Link, Settings.Local);
-        }
-
-        if (actions.HasFlag(PeerActions.RSndCea))
-        {
-            _context.Messages.SendCapabilitiesAnswer(_responder!.Link, new DiameterMessage(_responder.CapabilitiesRequest), Settings.Local);
-            _responder.CapabilitiesRequest = null;
-        }
-
-        if (actions.HasFlag(PeerActions.RSndCea) || actions.HasFlag(PeerActions.ProcessCea))
-        {
-            Established!.Open(Settings);
-        }
-
-        // Closing comes first, so that no request is sent behind the DPR or DPA.
-        if (actions.HasFlag(PeerActions.SndDpr))
-        {
-            Established!.SetStatus(ConnectionStatus.Closing);
-            _context.Messages.SendDisconnectRequest(Established.Link, Settings.Local, Settings.DisconnectCause);
-        }
-
-        if (actions.HasFlag(PeerActions.SndDpa))
-        {
-            Established!.SetStatus(ConnectionStatus.Closing);
-            BaseMessages.SendDisconnectAnswer(Established.Link, request, Settings.Local);
-        }
-    }
-
     private void Enter(PeerConnection? established, Objection cause)
     {
+        Dialler.EndPause();
         switch (State)
         {
             case PeerState.IOpen or PeerState.ROpen:
                 _timer.Cancel();
-                _dialler?.ForgetFailure();
+                Dialler.ForgetFailure();
                 _context.Log.Opened(Settings, Established!);
                 _watchdog.Start(Established!);
                 break;
@@ -285,22 +228,29 @@ internal sealed class ConnectionSlot : IConnectionOwner
     private void EnterClosed(PeerConnection? established, Objection cause)
     {
         _watchdog.Stop();
+        _timer.Cancel();
+        var isReplaced = cause.Reason == CloseReason.Reconfigured;
         if (established is not null)
         {
             _context.Log.Closed(Settings, established.Link.Remote, cause);
         }
-        else if (!_isStopped)
+        else if (Dials && !isReplaced)
         {
-            _dialler!.ReportFailure(Settings, cause);
+            Dialler.ReportFailure(cause);
         }
 
-        _timer.Cancel();
-        if (Dials && !_isStopped)
+        // A connection to the former address may also be lost while it quiesces.
+        var dialsAtOnce = (isReplaced || (Dialler.IsNew && established?.Dial is not null)) && !_isAskedToStayAway;
+        if (!dialsAtOnce)
         {
-            _timer.After(_isAskedToStayAway ? Settings.ReconnectHold : Settings.ReconnectInterval);
+            Dialler.Pause(_isAskedToStayAway);
         }
 
-        (_farewell, _isAskedToStayAway) = (null, false);
-        _peer.OnSlotClosed();
+        (_farewell, _isAskedToStayAway, LastFailure) = (null, false, cause.Explanation);
+        _peer.OnSlotClosed(cause);
+        if (dialsAtOnce)
+        {
+            Dial();
+        }
     }
 }

@@ -15,6 +15,7 @@ internal sealed class ConnectionWatchdog
     private Watchdog _state = new(WatchdogState.Initial);
     private PeerConnection? _connection;
     private long _timerSetAt;
+    private TimeSpan _interval;
 
     public ConnectionWatchdog(NodeContext context, RemotePeer peer)
     {
@@ -44,8 +45,23 @@ internal sealed class ConnectionWatchdog
     {
         if (_connection is not null)
         {
-            _context.Messages.SendWatchdogRequest(_connection.Link, Settings.Local);
+            _context.Messages.SendWatchdogRequest(_connection.Link, _connection.Local!);
         }
+    }
+
+    /// <summary>Moves the timer if the peer's interval has changed.</summary>
+    public void FollowSettings()
+    {
+        if (_connection is not null && _interval != Settings.WatchdogInterval)
+        {
+            SetTimer();
+        }
+    }
+
+    private void SetTimer()
+    {
+        _interval = Settings.WatchdogInterval;
+        _timer.At(_timerSetAt + Clock.Nanoseconds(_interval) + Random.Shared.NextInt64(-Jitter, Jitter));
     }
 
     private void OnTimer()
@@ -84,7 +100,7 @@ internal sealed class ConnectionWatchdog
         if (actions.HasFlag(WatchdogActions.SetTimer))
         {
             _timerSetAt = since ?? _context.Clock.Now;
-            _timer.At(_timerSetAt + Clock.Nanoseconds(Settings.WatchdogInterval) + Random.Shared.NextInt64(-Jitter, Jitter));
+            SetTimer();
         }
 
         Report(connection, before);

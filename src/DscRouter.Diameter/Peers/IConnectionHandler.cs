@@ -22,6 +22,9 @@ internal enum ConnectionStatus
 /// <summary>Takes over from the base protocol on one open connection. No method may block.</summary>
 internal interface IConnectionHandler
 {
+    /// <summary>Whether no request is pending in either direction.</summary>
+    bool IsIdle { get; }
+
     /// <summary>A request whose AVPs are not yet checked, valid only during the call. Messages never overlap.</summary>
     void OnRequest(DiameterMessage request, long now);
 
@@ -29,4 +32,7 @@ internal interface IConnectionHandler
 
     /// <summary>Called under the node's lock, on any thread, perhaps while a message is being handled.</summary>
     void OnStatusChanged(ConnectionStatus status);
+
+    /// <summary>Called in the same way. A retiring connection must be given no new requests, and its own must be refused.</summary>
+    void OnRetiringChanged(bool isRetiring);
 }

@@ -1,35 +1,51 @@
 using System.Net;
+using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
 using DscRouter.Diameter.Settings;
 using DscRouter.Diameter.Wire;
 using DscRouter.Telemetry.Counters;
 using DscRouter.Transport;
 using DscRouter.Transport.Links;
+using DscRouter.Transport.Listening;
 
 namespace DscRouter.Diameter.Peers;
 
-/// <summary>A running Diameter node: its listeners and its table of peers.</summary>
+/// <summary>A running Diameter node: its table of peers, and the connections that its listeners bring.</summary>
 internal sealed class LocalNode : ILinkAcceptor
 {
     private readonly NodeContext _context;
     private readonly Reception _reception;
-    private readonly Dictionary<DiameterIdentity, RemotePeer> _peers;
-    private readonly List<IListener> _listeners = [];
+    private readonly Dictionary<DiameterIdentity, RemotePeer> _peers = [];
     private readonly TaskCompletionSource _disconnected = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private bool _isAccepting = true;
     private bool _isDisconnecting;
 
+    /// <summary>It has no peers until <see cref="Update"/>.</summary>
     /// <param name="handlerFor">Makes the handler of each connection as it opens.</param>
     public LocalNode(NodeSettings settings, NodeServices services, Func<PeerConnection, IConnectionHandler> handlerFor)
     {
         _context = new NodeContext(settings, services, handlerFor);
         _reception = new Reception(_context, OnIdentified);
-        _peers = settings.Peers.ToDictionary(peer => peer.Host, peer => new RemotePeer(_context, peer, OnIdle));
     }
+
+    /// <summary>While it is held, no connection opens or closes.</summary>
+    public Lock Gate => _context.Gate;
 
     public NodeSettings Settings => _context.Settings;
 
-    public IReadOnlyList<IListener> Listeners => _listeners;
+    /// <summary>The active ones, in the configuration's order.</summary>
+    public IReadOnlyList<BoundListener> Listeners => _context.Listeners;
+
+    public bool IsIdle
+    {
+        get
+        {
+            lock (_context.Gate)
+            {
+                return _peers.Values.All(peer => peer.IsIdle);
+            }
+        }
+    }
 
     public ReasonCounters<CloseReason> Closures => _context.Closures;
 
@@ -38,19 +54,61 @@ internal sealed class LocalNode : ILinkAcceptor
     {
         lock (_context.Gate)
         {
-            return _peers.TryGetValue(host, out var peer) ? [.. peer.States] : [];
+            return _peers.TryGetValue(host, out var peer) ? [.. peer.Slots.Select(slot => slot.State)] : [];
         }
     }
 
-    /// <exception cref="IOException">An address cannot be used.</exception>
-    public void Listen()
+    /// <summary>The present state of the peers that <paramref name="isWanted"/> picks, which is called under the lock.</summary>
+    public List<PeerReport> Report(Func<RemotePeer, bool> isWanted)
     {
-        foreach (var listener in Settings.Listeners)
+        lock (_context.Gate)
         {
-            _listeners.Add(_context.Network.Listen(listener, this));
+            return [.. _peers.Values.Where(isWanted).Select(PeerReport.Of)];
         }
     }
 
+    /// <summary>Takes new settings. The connections that they would not have made start to quiesce.</summary>
+    public void Update(NodeSettings settings, IReadOnlyList<BoundListener> listeners)
+    {
+        lock (_context.Gate)
+        {
+            (_context.Settings, _context.Listeners) = (settings, listeners);
+            var listed = settings.Peers.ToDictionary(peer => peer.Host);
+            foreach (var (host, peer) in _peers.ToList())
+            {
+                peer.Update(listed.Remove(host, out var next) ? next : settings.Accept(host));
+                if (peer.IsIdle)
+                {
+                    OnIdle(peer);
+                }
+            }
+
+            foreach (var (host, peer) in listed)
+            {
+                _peers[host] = new RemotePeer(_context, peer, OnIdle);
+            }
+
+            if (settings.IsActive)
+            {
+                _reception.SetTimer();
+            }
+            else
+            {
+                _reception.CloseAll();
+            }
+        }
+    }
+
+    /// <summary>Ends the quiescing connections now, if the mode is a harder one.</summary>
+    public void Hurry(StopMode mode)
+    {
+        lock (_context.Gate)
+        {
+            _context.Retirements.Hurry(mode);
+        }
+    }
+
+    /// <summary>Dials the addresses that have yet to be tried.</summary>
     public void Connect()
     {
         lock (_context.Gate)
@@ -62,9 +120,8 @@ internal sealed class LocalNode : ILinkAcceptor
         }
     }
 
-    public void StopListening()
+    public void StopAccepting()
     {
-        _listeners.ForEach(listener => listener.Dispose());
         lock (_context.Gate)
         {
             _isAccepting = false;
@@ -75,7 +132,7 @@ internal sealed class LocalNode : ILinkAcceptor
     /// <summary>Sends every peer a DPR, and completes when all have answered or timed out.</summary>
     public Task DisconnectAsync()
     {
-        StopListening();
+        StopAccepting();
         using var batch = SendBatch.Begin();
         lock (_context.Gate)
         {
@@ -97,7 +154,7 @@ internal sealed class LocalNode : ILinkAcceptor
     {
         lock (_context.Gate)
         {
-            if (_isAccepting)
+            if (_isAccepting && Settings.IsActive)
             {
                 _reception.Admit(link);
             }
@@ -124,16 +181,16 @@ internal sealed class LocalNode : ILinkAcceptor
     {
         var remote = connection.Remote!;
         var known = _peers.GetValueOrDefault(remote.Host);
-        var settings = known?.Settings ?? Settings.Accept(remote.Host);
-        var objection = Settings.IsOwnHost(remote.Host.Bytes)
-                ? new Objection(CloseReason.WrongIdentity, "its Origin-Host is our own", ResultCode.UnknownPeer)
-            : settings is null
-                ? new Objection(CloseReason.UnknownHost, "its Origin-Host is in neither peers nor accept_hosts", ResultCode.UnknownPeer)
-            : known is null && _peers.Count - Settings.Peers.Length >= Settings.Limits.AcceptedPeers
-                ? new Objection(CloseReason.TooManyPeers, "the limit of accepted_peers is reached", ResultCode.TooBusy)
-            : Admission.CheckRequest(settings, remote, connection.Link);
+        var settings = known is { IsRemoved: false } ? known.Settings : Settings.Accept(remote.Host);
+        var objection = Admission.Check(_context, settings, connection);
+        if (objection is null && known is null && _peers.Count - Settings.Peers.Length >= Settings.Limits.AcceptedPeers)
+        {
+            objection = new Objection(CloseReason.TooManyPeers, "the limit of accepted_peers is reached", ResultCode.TooBusy);
+        }
+
         if (objection is not null)
         {
+            known?.LastFailure = $"we refused it: {objection.Explanation}";
             _context.Refuse(connection, objection, settings?.Local);
             return;
         }
@@ -144,7 +201,7 @@ internal sealed class LocalNode : ILinkAcceptor
     // RFC 6733, section 5.3: a peer that is not configured lasts as long as its connections.
     private void OnIdle(RemotePeer peer)
     {
-        if (_isDisconnecting || peer.Settings.Pattern is not null)
+        if (_isDisconnecting || peer.IsRemoved || peer.Settings.Pattern is not null)
         {
             _peers.Remove(peer.Settings.Host);
         }

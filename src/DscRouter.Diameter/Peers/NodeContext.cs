@@ -1,6 +1,7 @@
 using DscRouter.Diameter.Settings;
 using DscRouter.Telemetry.Counters;
 using DscRouter.Transport;
+using DscRouter.Transport.Listening;
 using DscRouter.Transport.Timing;
 using Microsoft.Extensions.Logging;
 
@@ -15,7 +16,13 @@ internal sealed class NodeContext(NodeSettings settings, NodeServices services, 
     /// <summary>Guards the state of all the node's peers. Relayed messages never take it.</summary>
     public Lock Gate { get; } = new();
 
-    public NodeSettings Settings => settings;
+    /// <summary>Replaced under the lock, as are <see cref="Listeners"/>.</summary>
+    public NodeSettings Settings { get; set; } = settings;
+
+    /// <summary>The active ones.</summary>
+    public IReadOnlyList<BoundListener> Listeners { get; set; } = [];
+
+    public Retirements Retirements => field ??= new Retirements(this);
 
     public INetwork Network => services.Network;
 
@@ -36,7 +43,7 @@ internal sealed class NodeContext(NodeSettings settings, NodeServices services, 
     {
         if (connection.CapabilitiesRequest is { } request && objection.Result != 0)
         {
-            Messages.SendCapabilitiesAnswer(connection.Link, new Wire.DiameterMessage(request), local ?? settings.Local, objection);
+            Messages.SendCapabilitiesAnswer(connection.Link, new Wire.DiameterMessage(request), local ?? Settings.Local, objection);
         }
 
         Log.Refused(connection.Remote?.Host, connection.Link.Remote, objection);

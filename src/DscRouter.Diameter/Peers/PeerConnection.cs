@@ -1,6 +1,7 @@
 using DscRouter.Diameter.Settings;
 using DscRouter.Diameter.Wire;
 using DscRouter.Transport.Links;
+using DscRouter.Transport.Settings;
 
 namespace DscRouter.Diameter.Peers;
 
@@ -32,7 +33,19 @@ internal sealed class PeerConnection(Link link, NodeContext context, IConnection
 
     public RemoteCapabilities? Remote { get; set; }
 
+    /// <summary>The peer's settings when the connection opened.</summary>
     public PeerSettings? Peer { get; private set; }
+
+    /// <summary>What we dialled, or null if the peer opened the connection.</summary>
+    public DialSettings? Dial { get; init; }
+
+    /// <summary>What our CER or CEA said. The peer knows us by it, so it holds whatever the configuration says later.</summary>
+    public LocalCapabilities? Local { get; set; }
+
+    public DateTimeOffset OpenTime { get; private set; }
+
+    /// <summary>Null unless the connection is open.</summary>
+    public IConnectionHandler? Handler => _handler;
 
     public ConnectionStatus Status => _status;
 
@@ -41,10 +54,16 @@ internal sealed class PeerConnection(Link link, NodeContext context, IConnection
 
     public void Open(PeerSettings peer)
     {
-        Peer = peer;
+        (Peer, OpenTime) = (peer, context.Clock.Provider.GetUtcNow());
+        Local ??= peer.Local;
+        ApplyLimits();
+        _handler = context.HandlerFor(this);
+    }
+
+    public void ApplyLimits()
+    {
         _framer.Limit = context.Settings.Limits.MessageBytes;
         link.Queue.Limit = context.Settings.Limits.SendQueueBytes;
-        _handler = context.HandlerFor(this);
     }
 
     public void SetStatus(ConnectionStatus status)
@@ -125,7 +144,7 @@ internal sealed class PeerConnection(Link link, NodeContext context, IConnection
 
             if (message.Command == CommandCode.DeviceWatchdog)
             {
-                context.Messages.SendWatchdogAnswer(link, message, Peer!.Local);
+                context.Messages.SendWatchdogAnswer(link, message, Local!);
                 if (_status != ConnectionStatus.Suspect)
                 {
                     return null;
@@ -145,7 +164,7 @@ internal sealed class PeerConnection(Link link, NodeContext context, IConnection
         ErrorAnswer? answer = request.Has(CommandFlags.Error) ? ErrorAnswer.ErrorBitInRequest
             : request.Avps.FindFault() is { IsEmpty: false } fault ? ErrorAnswer.BadAvpLength with { Failed = FailedAvp.ForFault(fault) }
             : null;
-        answer?.TrySend(link.Queue, request, Peer!.Local);
+        answer?.TrySend(link.Queue, request, Local!);
         return answer is not null;
     }
 

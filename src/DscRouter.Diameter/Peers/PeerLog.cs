@@ -18,7 +18,7 @@ internal sealed partial class PeerLog(ILogger logger, string node)
 
     public void Closed(PeerSettings peer, IPEndPoint address, Objection cause)
     {
-        if (cause.Reason is CloseReason.Stopped or CloseReason.DisconnectedByPeer)
+        if (cause.Reason is CloseReason.Stopped or CloseReason.Reconfigured or CloseReason.DisconnectedByPeer)
         {
             PeerDisconnected(logger, node, peer.Name, address, cause.Reason.Label(), cause.Explanation);
         }

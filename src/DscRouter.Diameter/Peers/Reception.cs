@@ -10,7 +10,7 @@ internal sealed class Reception : IConnectionOwner
 {
     private readonly NodeContext _context;
     private readonly Action<PeerConnection> _onIdentified;
-    private readonly OrderedDictionary<PeerConnection, long> _deadlines = [];
+    private readonly OrderedDictionary<PeerConnection, long> _arrivals = [];
     private readonly Deadline _timer;
 
     public Reception(NodeContext context, Action<PeerConnection> onIdentified)
@@ -19,30 +19,40 @@ internal sealed class Reception : IConnectionOwner
         _timer = context.NewDeadline(RefuseLate);
     }
 
+    private long FirstDeadline => _arrivals.GetAt(0).Value + Clock.Nanoseconds(_context.Settings.Limits.Handshake.Timeout);
+
     public void Admit(Link link)
     {
         // The oldest makes room, so that idle connections cannot keep a real peer out.
         var limits = _context.Settings.Limits.Handshake;
-        while (_deadlines.Count >= limits.Connections)
+        while (_arrivals.Count >= limits.Connections)
         {
-            var why = $"it is the oldest of {_deadlines.Count} connections without a CER";
+            var why = $"it is the oldest of {_arrivals.Count} connections without a CER";
             RefuseOldest(new Objection(CloseReason.TooManyUnidentified, why));
         }
 
         var connection = new PeerConnection(link, _context, this);
-        _deadlines.Add(connection, _context.Clock.Now + Clock.Nanoseconds(limits.Timeout));
-        _timer.At(_deadlines.GetAt(0).Value);
+        _arrivals.Add(connection, _context.Clock.Now);
+        SetTimer();
         link.Start(connection);
+    }
+
+    public void SetTimer()
+    {
+        if (_arrivals.Count > 0)
+        {
+            _timer.At(FirstDeadline);
+        }
     }
 
     public void CloseAll()
     {
-        foreach (var connection in _deadlines.Keys)
+        foreach (var connection in _arrivals.Keys)
         {
             connection.Close(CloseReason.Stopped);
         }
 
-        _deadlines.Clear();
+        _arrivals.Clear();
         _timer.Cancel();
     }
 
@@ -66,7 +76,7 @@ internal sealed class Reception : IConnectionOwner
         }
         else
         {
-            _deadlines.Remove(connection);
+            _arrivals.Remove(connection);
             connection.Remote = remote;
             _onIdentified(connection);
         }
@@ -74,23 +84,20 @@ internal sealed class Reception : IConnectionOwner
 
     public void OnFailed(PeerConnection connection, Objection cause)
     {
-        _deadlines.Remove(connection);
+        _arrivals.Remove(connection);
         _context.Refuse(connection, cause);
     }
 
-    private void RefuseOldest(Objection cause) => OnFailed(_deadlines.GetAt(0).Key, cause);
+    private void RefuseOldest(Objection cause) => OnFailed(_arrivals.GetAt(0).Key, cause);
 
     private void RefuseLate()
     {
         var limit = DurationText.Format(_context.Settings.Limits.Handshake.Timeout);
-        while (_deadlines.Count > 0 && _deadlines.GetAt(0).Value <= _context.Clock.Now)
+        while (_arrivals.Count > 0 && FirstDeadline <= _context.Clock.Now)
         {
             RefuseOldest(new Objection(CloseReason.HandshakeTimeout, $"it sent no CER within {limit}"));
         }
 
-        if (_deadlines.Count > 0)
-        {
-            _timer.At(_deadlines.GetAt(0).Value);
-        }
+        SetTimer();
     }
 }

@@ -1,7 +1,9 @@
 using System.Collections.Immutable;
 using System.Diagnostics.CodeAnalysis;
+using System.Net;
 using System.Text;
 using DscRouter.Api.Validation;
+using DscRouter.Diameter.Settings;
 using DscRouter.Diameter.Wire;
 
 namespace DscRouter.Diameter.Peers;
@@ -11,6 +13,17 @@ internal sealed record RemoteCapabilities(
     DiameterIdentity Host, DiameterIdentity Realm, ImmutableArray<uint> Applications, string ProductName, bool InsistsOnInbandSecurity)
 {
     public const int MostApplications = 256;
+
+    public uint Vendor { get; private init; }
+
+    public uint FirmwareRevision { get; private init; }
+
+    public uint OriginStateId { get; private init; }
+
+    /// <summary>This and <see cref="HostAddresses"/> are only shown, so overlong lists are cut and not refused.</summary>
+    public ImmutableArray<uint> SupportedVendors { get; private init; } = [];
+
+    public ImmutableArray<IPAddress> HostAddresses { get; private init; } = [];
 
     /// <summary>Insists only on Origin-Host and Origin-Realm, because real peers leave out the other mandatory AVPs.</summary>
     public static bool TryRead(
@@ -31,6 +44,8 @@ internal sealed record RemoteCapabilities(
 
         var applications = new SortedSet<uint>();
         var securities = new HashSet<uint>();
+        var vendors = new List<uint>();
+        var addresses = new List<IPAddress>();
         foreach (var avp in message.Avps)
         {
             AddApplication(avp, applications);
@@ -45,6 +60,14 @@ internal sealed record RemoteCapabilities(
             {
                 securities.Add(security);
             }
+            else if (avp.Is(AvpCode.SupportedVendorId) && avp.TryReadUnsigned32(out var vendor))
+            {
+                vendors.Add(vendor);
+            }
+            else if (avp.Is(AvpCode.HostIpAddress) && avp.TryReadAddress(out var address))
+            {
+                addresses.Add(address);
+            }
         }
 
         if (applications.Count > MostApplications)
@@ -54,9 +77,19 @@ internal sealed record RemoteCapabilities(
         }
 
         var product = message.TryFind(AvpCode.ProductName, out var name) ? Encoding.UTF8.GetString(name.Data).Printable() : "";
-        capabilities = new RemoteCapabilities(host, realm, [.. applications], product, securities.Count > 0 && !securities.Contains(0));
+        capabilities = new RemoteCapabilities(host, realm, [.. applications], product, securities.Count > 0 && !securities.Contains(0))
+        {
+            Vendor = Number(message, AvpCode.VendorId),
+            FirmwareRevision = Number(message, AvpCode.FirmwareRevision),
+            OriginStateId = Number(message, AvpCode.OriginStateId),
+            SupportedVendors = [.. vendors.Take(Advertisement.LongestList)],
+            HostAddresses = [.. addresses.Take(Advertisement.LongestList)],
+        };
         return true;
     }
+
+    private static uint Number(DiameterMessage message, uint code) =>
+        message.TryFind(code, out var avp) && avp.TryReadUnsigned32(out var number) ? number : 0;
 
     private static void AddApplication(Avp avp, SortedSet<uint> applications)
     {

@@ -15,25 +15,56 @@ internal sealed class RemotePeer : IConnectionOwner
 
     private readonly NodeContext _context;
     private readonly Action<RemotePeer> _onIdle;
-    private readonly List<ConnectionSlot> _slots;
     private readonly List<PeerConnection> _waiting = [];
     private readonly Deadline _waitTimer;
+    private List<ConnectionSlot> _slots = [];
 
     /// <param name="onIdle">Called when the last connection has ended.</param>
     public RemotePeer(NodeContext context, PeerSettings settings, Action<RemotePeer> onIdle)
     {
         (_context, Settings, _onIdle) = (context, settings, onIdle);
-        _slots = [.. settings.Connections.Select(dial => new ConnectionSlot(context, this, dial))];
         _waitTimer = context.NewDeadline(EndWait);
+        Update(settings);
     }
 
-    public PeerSettings Settings { get; }
+    /// <summary>The last ones that it had, if it is removed.</summary>
+    public PeerSettings Settings { get; private set; }
 
-    public IEnumerable<PeerState> States => _slots.Select(slot => slot.State);
+    /// <summary>Whether the configuration has no place for it, so that it lasts only as long as its connections.</summary>
+    public bool IsRemoved { get; private set; }
+
+    /// <summary>Since when it is meant to be in service, or null if it is not.</summary>
+    public long? ActiveSince { get; private set; }
+
+    /// <summary>Why its last connection or attempt ended, or was refused.</summary>
+    public string LastFailure { get; set; } = "";
+
+    /// <summary>Those that dial come first, in the configuration's order.</summary>
+    public IReadOnlyList<ConnectionSlot> Slots => _slots;
 
     public bool IsIdle => _waiting.Count == 0 && _slots.TrueForAll(slot => slot.State == PeerState.Closed);
 
-    public void Start() => _slots.ForEach(slot => slot.Start());
+    /// <summary>Takes new settings, or none, and retires the connections that they would not have made.</summary>
+    public void Update(PeerSettings? settings)
+    {
+        (Settings, IsRemoved) = (settings ?? Settings, settings is null);
+        ActiveSince = settings is { IsActive: true } && _context.Settings.IsActive ? ActiveSince ?? _context.Clock.Now : null;
+        foreach (var connection in _waiting.ToArray())
+        {
+            if (Admission.Check(_context, settings, connection) is { } objection)
+            {
+                OnFailed(connection, objection);
+            }
+        }
+
+        var dials = Settings.Connections.Where(dial => dial.IsActive && ActiveSince is not null).ToList();
+        _slots = SlotPlan.Assign(_slots, dials, Settings.MaxConnections, () => new ConnectionSlot(_context, this));
+        _context.Retirements.Review(this, room: Settings.MaxConnections - dials.Count);
+        DropSurplusSlots();
+    }
+
+    /// <summary>Dials the addresses that have yet to be tried.</summary>
+    public void Start() => _slots.FindAll(slot => slot.Dialler.IsNew).ForEach(slot => slot.Dial());
 
     public void Stop(string why)
     {
@@ -42,7 +73,11 @@ internal sealed class RemotePeer : IConnectionOwner
             connection.Close(CloseReason.Stopped);
         }
 
-        _slots.ForEach(slot => slot.Stop(why));
+        foreach (var slot in _slots.ToArray())
+        {
+            slot.Dialler.Aim(null);
+            slot.Disconnect(new Objection(CloseReason.Stopped, why));
+        }
     }
 
     public void Offer(PeerConnection connection)
@@ -51,7 +86,7 @@ internal sealed class RemotePeer : IConnectionOwner
         {
             slot.Offer(connection);
         }
-        else if (_waiting.Count == _slots.Count)
+        else if (_waiting.Count >= _slots.Count)
         {
             _slots[0].Offer(connection);
         }
@@ -67,11 +102,13 @@ internal sealed class RemotePeer : IConnectionOwner
         }
     }
 
-    public void OnSlotClosed()
+    public void OnSlotClosed(Objection cause)
     {
-        if (TakeWaiting() is { } connection)
+        LastFailure = cause.Explanation;
+        DropSurplusSlots();
+        if (_waiting.Count > 0)
         {
-            FreeSlot()!.Offer(connection);
+            FreeSlot()?.Offer(TakeWaiting()!);
         }
         else if (IsIdle)
         {
@@ -93,11 +130,20 @@ internal sealed class RemotePeer : IConnectionOwner
     {
         if (_slots.Count < Settings.MaxConnections && !_slots.Exists(slot => slot is { Dials: false, State: PeerState.Closed }))
         {
-            _slots.Add(new ConnectionSlot(_context, this, dial: null));
+            _slots.Add(new ConnectionSlot(_context, this));
         }
 
         return _slots.FindLast(slot => slot.State == PeerState.Closed)
             ?? _slots.Find(slot => slot.State is PeerState.WaitConnAck or PeerState.WaitICea);
+    }
+
+    private void DropSurplusSlots()
+    {
+        while (_slots.Count > Settings.MaxConnections
+            && _slots.FindLast(slot => slot is { Dials: false, State: PeerState.Closed }) is { } spare)
+        {
+            _slots.Remove(spare);
+        }
     }
 
     private void EndWait()

@@ -24,6 +24,10 @@ internal sealed class LocalCapabilities
 
     /// <summary>Origin-Host and Origin-Realm, encoded.</summary>
     public ImmutableArray<byte> OriginAvps { get; }
+
+    /// <summary>Whether a peer would get the same CER or CEA from both, but for the case of names and the order of lists.</summary>
+    public bool SaysTheSameAs(LocalCapabilities other) =>
+        Host.Equals(other.Host) && Realm.Equals(other.Realm) && Advertisement.SaysTheSameAs(other.Advertisement);
 }
 
 /// <summary>The part of a CER or CEA that is not our identity.</summary>
@@ -38,6 +42,15 @@ internal sealed record Advertisement(
     public const int LongestList = 128;
 
     public static readonly Advertisement Relay = new([new ApplicationOffer(ApplicationIds.Relay, 0, false)], [], 0, "DscRouter", []);
+
+    public bool SaysTheSameAs(Advertisement other) =>
+        (Vendor, ProductName) == (other.Vendor, other.ProductName)
+        && HaveSameMembers(Applications, other.Applications)
+        && HaveSameMembers(SupportedVendors, other.SupportedVendors)
+        && HaveSameMembers(HostAddresses, other.HostAddresses);
+
+    private static bool HaveSameMembers<T>(ImmutableArray<T> one, ImmutableArray<T> other) =>
+        one.SequenceEqual(other) || one.ToHashSet().SetEquals(other);
 }
 
 internal readonly record struct ApplicationOffer(uint Id, uint Vendor, bool IsAccounting);

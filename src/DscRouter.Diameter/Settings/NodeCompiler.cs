@@ -92,11 +92,13 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
             Realm = bare.Realm,
             Local = defaults.Local,
             OwnHosts = [.. peers.Select(peer => peer.Local.Host).Prepend(defaults.Local.Host).Prepend(bare.Host).Distinct()],
-            Listeners = [.. node.Listeners.Select(listener => _endpoints.Compile(listener, check.Subject, limits.Handshake))],
+            Listeners = _endpoints.Compile(node.Listeners, check.Subject, limits.Handshake),
             Peers = peers.RemoveAll(peer => peer.Pattern is not null),
             Groups = [.. peers.Where(peer => peer.Pattern is not null), .. AcceptedHosts(node, check, defaults)],
             ErrorBit = node.ErrorBit,
             Limits = limits,
+            TlsProfiles = [.. _endpoints.Profiles],
+            IsActive = !node.Inactive,
         };
         CheckHostsDiffer(node, settings, peers);
         WarnOfUnreachablePeers(node, check);
@@ -126,11 +128,12 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
         {
             Name = peer.Name,
             Label = peer.Name,
+            IsActive = !peer.Inactive,
             Host = isGroup ? NoHost : RequiredIdentity(check, Peer.HostFieldNumber, peer.Host),
             Pattern = isGroup ? Pattern(check, Peer.HostFieldNumber, peer.Host) : null,
             Realm = check.Identity(Peer.RealmFieldNumber, peer.Realm),
             Local = Capabilities(check, Peer.CapabilitiesFieldNumber, defaults.Bare) ?? defaults.Local,
-            Connections = [.. peer.Connections.Select(connection => _endpoints.Compile(connection, check.Subject, peer.Host))],
+            Connections = _endpoints.Compile(peer.Connections, check.Subject, peer.Host),
             MaxConnections = check.Number(
                 Peer.MaxConnectionsFieldNumber, fewest, MostConnections, isGroup ? defaults.ConnectionsPerHost : fewest),
             Role = peer.Role,

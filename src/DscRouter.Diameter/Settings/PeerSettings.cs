@@ -30,6 +30,11 @@ internal sealed record NodeSettings
 
     public required LimitSettings Limits { get; init; }
 
+    /// <summary>Those of the whole configuration.</summary>
+    public ImmutableArray<TlsSettings> TlsProfiles { get; init; } = [];
+
+    public bool IsActive { get; init; } = true;
+
     public bool IsOwnHost(ReadOnlySpan<byte> host)
     {
         foreach (var own in OwnHosts)
@@ -60,6 +65,9 @@ internal sealed record PeerSettings
     public required TimeSpan WatchdogInterval { get; init; }
 
     public required int MaxConnections { get; init; }
+
+    /// <summary>What is asked of the peer itself, whatever is asked of its node.</summary>
+    public bool IsActive { get; init; } = true;
 
     /// <summary>Set on a group of hosts, and on each host that it let in.</summary>
     public HostPattern? Pattern { get; init; }

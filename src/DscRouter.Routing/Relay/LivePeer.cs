@@ -1,3 +1,4 @@
+using DscRouter.Diameter.Peers;
 using DscRouter.Diameter.Settings;
 using DscRouter.Routing.Requests;
 
@@ -7,9 +8,13 @@ namespace DscRouter.Routing.Relay;
 internal sealed class LivePeer(PeerSettings settings) : Neighbour(settings)
 {
     private volatile RelayConnection[] _connections = [];
+    private RemoteCapabilities? _latest;
     private uint _turn;
 
     public IReadOnlyList<RelayConnection> Connections => _connections;
+
+    /// <summary>Whether the configuration has no place for it, so that it lasts only as long as its connections.</summary>
+    public bool IsRemoved { get; set; }
 
     public override int Load
     {
@@ -58,7 +63,14 @@ internal sealed class LivePeer(PeerSettings settings) : Neighbour(settings)
         return best;
     }
 
-    public void Add(RelayConnection connection) => _connections = [.. _connections, connection];
+    /// <summary>Enters it where its settings and its latest capabilities put it.</summary>
+    public void Enter(NeighbourDirectory directory)
+    {
+        var advertised = _connections.SelectMany(connection => connection.Remote.Applications).Concat(_latest?.Applications ?? []);
+        directory.Put(this, Settings.Realm ?? _latest?.Realm, [.. advertised.Union(Settings.AssumedApplications)]);
+    }
+
+    public void Add(RelayConnection connection) => (_connections, _latest) = ([.. _connections, connection], connection.Remote);
 
     public void Remove(RelayConnection connection) => _connections = Array.FindAll(_connections, other => other != connection);
 }

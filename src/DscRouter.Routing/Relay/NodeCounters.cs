@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
-using DscRouter.Diameter.Dictionary;
 using DscRouter.Diameter.Settings;
 using DscRouter.Diameter.Wire;
 using DscRouter.Routing.Requests;
@@ -39,75 +38,39 @@ internal enum RetryCause
 }
 
 /// <summary>The statistics of one node's relay.</summary>
-internal sealed class NodeCounters(NodeSettings node, DiameterDictionary dictionary)
+internal sealed class NodeCounters
 {
     private readonly ConcurrentDictionary<(RefusalReason Reason, AnswerResult Result), StrongBox<long>> _ownAnswers =
         new(Refusal.Fixed.Select(refusal => KeyValuePair.Create((refusal.Reason, refusal.Answer!.Value.Result), new StrongBox<long>())));
 
-    private readonly Dictionary<string, PeerCounters> _peers = node.Peers.Concat(node.Groups).Select(peer => peer.Label).Distinct()
-        .ToDictionary(label => label, label => new PeerCounters(label, dictionary));
+    private volatile Dictionary<string, PeerCounters> _peers = [];
 
     public ReasonCounters<DropReason> Drops { get; } = new();
 
     public ReasonCounters<RetryCause> Retries { get; } = new();
 
-    public IEnumerable<PeerCounters> Peers => _peers.Values;
+    /// <summary>By label. A change replaces the whole dictionary.</summary>
+    public IReadOnlyDictionary<string, PeerCounters> Peers => _peers;
 
     public IEnumerable<(RefusalReason Reason, AnswerResult Result, long Count)> OwnAnswers =>
         _ownAnswers.Select(entry => (entry.Key.Reason, entry.Key.Result, entry.Value.Value));
 
     public PeerCounters Of(PeerSettings peer) => _peers[peer.Label];
 
+    /// <summary>Counters stay with their label or, if that is gone, with a listed peer that has only been renamed.</summary>
+    public void Relabel(NodeSettings? before, NodeSettings after)
+    {
+        var labels = after.Peers.Concat(after.Groups).Select(peer => peer.Label).ToHashSet();
+        var orphans = (before?.Peers ?? []).Where(peer => !labels.Contains(peer.Label)).ToDictionary(peer => peer.Host, Of);
+        var next = new Dictionary<string, PeerCounters>();
+        foreach (var peer in after.Peers.Concat(after.Groups))
+        {
+            next.TryAdd(peer.Label, _peers.GetValueOrDefault(peer.Label) ?? orphans.GetValueOrDefault(peer.Host) ?? new PeerCounters());
+        }
+
+        _peers = next;
+    }
+
     public void CountOwnAnswer(RefusalReason reason, AnswerResult result) =>
         Interlocked.Increment(ref _ownAnswers.GetOrAdd((reason, result), static _ => new StrongBox<long>()).Value);
-}
-
-/// <summary>The connections of one configured peer, or of all hosts that one pattern let in, and what the closed ones counted.</summary>
-internal sealed class PeerCounters(string label, DiameterDictionary dictionary)
-{
-    private readonly Lock _gate = new();
-    private readonly HashSet<RelayConnection> _open = [];
-    private readonly TrafficCounters _closed = new(dictionary);
-
-    public string Label => label;
-
-    public void Add(RelayConnection connection)
-    {
-        lock (_gate)
-        {
-            _open.Add(connection);
-        }
-    }
-
-    public void Retire(RelayConnection connection)
-    {
-        lock (_gate)
-        {
-            _open.Remove(connection);
-            _closed.Add(connection.Traffic);
-        }
-    }
-
-    public IReadOnlyList<RelayConnection> OpenConnections()
-    {
-        lock (_gate)
-        {
-            return [.. _open];
-        }
-    }
-
-    /// <summary>The sums so far. The lock is held only to copy, because a closing connection's thread may wait for it.</summary>
-    public (TrafficCounters Traffic, IReadOnlyList<RelayConnection> Open) Read()
-    {
-        var traffic = new TrafficCounters(dictionary);
-        List<RelayConnection> open;
-        lock (_gate)
-        {
-            traffic.Add(_closed);
-            open = [.. _open];
-        }
-
-        open.ForEach(connection => traffic.Add(connection.Traffic));
-        return (traffic, open);
-    }
 }

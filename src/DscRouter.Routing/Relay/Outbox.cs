@@ -42,6 +42,20 @@ internal sealed class Outbox
 
     public int Count => _table.Count;
 
+    /// <summary>Unlike <see cref="Count"/>, this waits for a request that is being added.</summary>
+    public bool IsEmpty
+    {
+        get
+        {
+            lock (_gate)
+            {
+                return _table.Count == 0;
+            }
+        }
+    }
+
+    public LimitSettings Limits { get => _table.Limits; set => _table.Limits = value; }
+
     /// <summary>Sends a request with a new hop-by-hop id and one more Route-Record: RFC 6733, section 6.1.9.</summary>
     /// <returns>False if the connection has closed or filled up since it was chosen.</returns>
     public bool TrySend(in RoutedRequest request, in Errand errand, long attemptDeadline)
@@ -180,13 +194,14 @@ internal sealed class Outbox
             }
         }
 
-        _owner.Resend(overdue, RetryCause.AttemptTimeout, now);
+        Forwarding.Resend(_owner, overdue, RetryCause.AttemptTimeout, now);
     }
 
     private bool IsOverdue(PendingRequest pending)
     {
         // With nowhere else to go, the slow peer is still the best hope.
-        if (pending.AttemptDeadline <= _sweepTime && pending.Errand.Deadline > _sweepTime && !_owner.HasAlternative(pending, _sweepTime))
+        if (pending.AttemptDeadline <= _sweepTime && pending.Errand.Deadline > _sweepTime
+            && !Forwarding.HasAlternative(_owner, pending, _sweepTime))
         {
             pending.AttemptDeadline = pending.Errand.Deadline;
         }

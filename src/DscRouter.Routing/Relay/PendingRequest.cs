@@ -1,14 +1,24 @@
 using System.Numerics;
 using DscRouter.Diameter.Wire;
+using DscRouter.Routing.Balancing;
 using DscRouter.Routing.Requests;
 
 namespace DscRouter.Routing.Relay;
 
 /// <summary>What stays with a request from one attempt to the next.</summary>
+/// <param name="View">The one that <paramref name="Destination"/> belongs to, which finds its peers in it by number.</param>
 /// <param name="Deadline">When its lifespan ends.</param>
 /// <param name="IsPossibleDuplicate">Whether an earlier attempt may have been served, which the T flag tells the next peer.</param>
 internal readonly record struct Errand(
-    RelayConnection Origin, Destination Destination, long Deadline, int Retries = 0, bool IsPossibleDuplicate = false);
+    RelayConnection Origin, RelayView View, Destination Destination, long Deadline, int Retries = 0, bool IsPossibleDuplicate = false)
+{
+    /// <summary>The same errand under a later view, if that has a destination of the same name.</summary>
+    public Errand Under(RelayView view) =>
+        ReferenceEquals(view, View) ? this
+        : Destination == DefaultRoute.Instance ? this with { View = view }
+        : view.Steps.GetValueOrDefault(Destination.Name) is Destination namesake ? this with { View = view, Destination = namesake }
+        : this;
+}
 
 /// <summary>A request that awaits its answer, as it was before it was addressed to one peer. Reused from request to request.</summary>
 internal sealed class PendingRequest

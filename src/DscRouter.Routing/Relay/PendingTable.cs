@@ -20,9 +20,11 @@ internal sealed class PendingTable(LimitSettings limits, uint firstId)
     private long _spareBytes;
     private int _peak;
 
+    public LimitSettings Limits { get; set; } = limits;
+
     public int Count => _count;
 
-    public bool IsFull => _count >= limits.PendingRequests || _bytes >= limits.PendingBytes;
+    public bool IsFull => _count >= Limits.PendingRequests || _bytes >= Limits.PendingBytes;
 
     public bool HasSpares => _spares is not null;
 
@@ -97,7 +99,7 @@ internal sealed class PendingTable(LimitSettings limits, uint firstId)
     public void Recycle(PendingRequest pending)
     {
         pending.Clear();
-        if (_spareBytes < limits.PendingBytes)
+        if (_spareBytes < Limits.PendingBytes)
         {
             (pending.Next, _spares) = (_spares, pending);
             _spareBytes += pending.Memory;

@@ -3,7 +3,6 @@ using DscRouter.Diameter.Peers;
 using DscRouter.Diameter.Settings;
 using DscRouter.Diameter.Wire;
 using DscRouter.Routing.Requests;
-using DscRouter.Routing.Tables;
 using DscRouter.Transport.Links;
 using DscRouter.Transport.Timing;
 
@@ -12,20 +11,28 @@ namespace DscRouter.Routing.Relay;
 /// <summary>The relay's side of one open connection: routes the requests that it brings, and returns the answers.</summary>
 internal sealed class RelayConnection : IConnectionHandler
 {
+    private static readonly Refusal Retiring =
+        Refusal.Parse($"{Refusal.Error}{ResultCode.TooBusy}", RefusalReason.ShuttingDown, "this connection is going out of service")!;
+
     private readonly PeerConnection _connection;
     private readonly LocalCapabilities _local;
     private readonly byte[] _routeRecord;
-    private readonly uint[] _applications;
+    private readonly TrafficCounters _earlierTraffic = new();
+    private volatile uint[] _applications = [];
+    private volatile bool _isRetiring;
+
+    // Their difference is the answers that the peer is owed. Only the reading thread takes requests, so that needs no interlock.
+    private volatile int _requestsTaken;
+    private int _requestsEnded;
 
     public RelayConnection(NodeRelay node, LivePeer peer, PeerConnection connection)
     {
-        (Node, Peer, _connection, _local) = (node, peer, connection, peer.Settings.Local);
+        (Node, Peer, _connection, _local) = (node, peer, connection, connection.Local!);
         Queue = connection.Link.Queue;
-        Outbox = new Outbox(this, Queue, node.View.Settings.Limits, node.Clock);
-        Traffic = new TrafficCounters(node.Dictionary);
-        _applications = [.. connection.Remote!.Applications.Union(peer.Settings.AssumedApplications)];
+        Outbox = new Outbox(this, Queue, node.View.Node.Settings.Limits, node.Clock);
+        Assume(peer.Settings.AssumedApplications);
 
-        var host = connection.Remote.Host.Bytes;
+        var host = Remote.Host.Bytes;
         _routeRecord = new byte[Avp.ShortHeaderLength + Avp.Padded(host.Length)];
         new AvpWriter(_routeRecord).Octets(AvpCode.RouteRecord, host);
     }
@@ -38,7 +45,16 @@ internal sealed class RelayConnection : IConnectionHandler
 
     public Outbox Outbox { get; }
 
-    public TrafficCounters Traffic { get; }
+    /// <summary>What it has counted for its present <see cref="Counters"/>.</summary>
+    public TrafficCounters Traffic { get; private set; } = new();
+
+    public PeerCounters? Counters { get; private set; }
+
+    public RemoteCapabilities Remote => _connection.Remote!;
+
+    public bool IsRetiring => _isRetiring;
+
+    public bool IsIdle => Volatile.Read(ref _requestsEnded) == _requestsTaken && Outbox.IsEmpty;
 
     public ConnectionStatus Status => _connection.Status;
 
@@ -47,7 +63,7 @@ internal sealed class RelayConnection : IConnectionHandler
     /// <summary>The AVP that names this connection's peer, for the requests that it sends.</summary>
     public ReadOnlySpan<byte> RouteRecord => _routeRecord;
 
-    private bool LeadsToAgent => Peer.Settings.Role == PeerRole.Relay || Applications.Contains(ApplicationIds.Relay);
+    public bool LeadsToAgent => Peer.Settings.Role == PeerRole.Relay || Applications.Contains(ApplicationIds.Relay);
 
     public Candidacy CandidacyFor(uint application) =>
         !Outbox.IsOpen ? Candidacy.Unavailable
@@ -55,9 +71,39 @@ internal sealed class RelayConnection : IConnectionHandler
         : Outbox.IsCongested ? Candidacy.Congested
         : Candidacy.Usable;
 
+    /// <summary>Sets the applications that it serves besides those that it advertised.</summary>
+    public void Assume(IEnumerable<uint> applications) => _applications = [.. Remote.Applications.Union(applications)];
+
+    /// <summary>What it has counted so far stays with the counters that it leaves, so that their sums never fall.</summary>
+    public void CountUnder(PeerCounters? counters)
+    {
+        if (counters == Counters)
+        {
+            return;
+        }
+
+        if (Counters is not null)
+        {
+            (var earlier, Traffic) = (Traffic, new TrafficCounters());
+            Counters.Retire(this);
+            _earlierTraffic.Add(earlier);
+        }
+
+        Counters = counters;
+        counters?.Add(this);
+    }
+
+    /// <summary>Adds all that it has counted since it opened.</summary>
+    public void AddTrafficTo(TrafficCounters sum)
+    {
+        sum.Add(_earlierTraffic);
+        sum.Add(Traffic);
+    }
+
     public void OnRequest(DiameterMessage message, long now)
     {
-        Traffic.CountRequest(message);
+        var view = Node.View;
+        Traffic.CountRequest(message, view.Dictionary);
         if (Queue.Bytes > Queue.Limit / 4 * 3)
         {
             // The rest of the queue is kept for answers that are already owed. Relaying this would only charge for nothing.
@@ -65,9 +111,9 @@ internal sealed class RelayConnection : IConnectionHandler
             return;
         }
 
-        var request = new RoutedRequest(message, Node.View, Peer, now);
-        var decision = Node.IsDraining ? Refusal.ShuttingDown : Router.Decide(ref request);
-        if (Forward(ref request, decision, new Errand(this, decision.Destination!, now + Node.Retries.Lifespan)) is { } refusal)
+        // It is counted before the flag is read, so that a connection never looks idle with a request under way.
+        _requestsTaken++;
+        if ((Node.IsDraining ? Refusal.ShuttingDown : _isRetiring ? Retiring : Forwarding.Route(this, view, message, now)) is { } refusal)
         {
             Refuse(message, refusal);
         }
@@ -76,7 +122,7 @@ internal sealed class RelayConnection : IConnectionHandler
     public void OnAnswer(DiameterMessage answer, long now)
     {
         var isWellFormed = AnswerResult.TryRead(answer, out var result);
-        if (isWellFormed && !Node.Retries.RetriesOn(result))
+        if (isWellFormed && !Node.View.Retries.RetriesOn(result))
         {
             if (Outbox.TryComplete(answer.HopByHop, out var request))
             {
@@ -92,7 +138,7 @@ internal sealed class RelayConnection : IConnectionHandler
             {
                 pending.Errand.Origin.Refuse(pending.Message, Refusal.MalformedAnswer);
             }
-            else if (Retry(pending, RetryCause.ErrorAnswer, now) is not null)
+            else if (Forwarding.Retry(this, pending, RetryCause.ErrorAnswer, now) is not null)
             {
                 pending.Errand.Origin.Return(answer, pending.Message.HopByHop);
             }
@@ -106,11 +152,11 @@ internal sealed class RelayConnection : IConnectionHandler
 
     public void OnStatusChanged(ConnectionStatus status)
     {
-        Outbox.IsOpen = status == ConnectionStatus.Okay;
+        Outbox.IsOpen = status == ConnectionStatus.Okay && !_isRetiring;
         if (status is ConnectionStatus.Suspect or ConnectionStatus.Closed)
         {
             // RFC 6733, section 5.5.4.
-            Resend(Outbox.TakeAll(isFinal: status == ConnectionStatus.Closed), RetryCause.Failover, Node.Clock.Now);
+            Forwarding.Resend(this, Outbox.TakeAll(isFinal: status == ConnectionStatus.Closed), RetryCause.Failover, Node.Clock.Now);
         }
 
         if (status == ConnectionStatus.Closed)
@@ -119,123 +165,43 @@ internal sealed class RelayConnection : IConnectionHandler
         }
     }
 
+    public void OnRetiringChanged(bool isRetiring)
+    {
+        _isRetiring = isRetiring;
+        Outbox.IsOpen = Status == ConnectionStatus.Okay && !isRetiring;
+    }
+
     /// <summary>Gives up on all pending requests, as if their lifespans had run out.</summary>
     public void Abandon()
     {
         using var batch = SendBatch.Begin();
-        Resend(Outbox.TakeAll(isFinal: true), RetryCause.AttemptTimeout, Clock.Never);
+        Forwarding.Resend(this, Outbox.TakeAll(isFinal: true), RetryCause.AttemptTimeout, Clock.Never);
     }
 
-    /// <summary>Sends each of a list of this connection's requests elsewhere, or else answers it.</summary>
-    public void Resend(PendingRequest? list, RetryCause cause, long now)
+    /// <summary>Ends one of this connection's requests with an answer of our own, or with none.</summary>
+    public void Refuse(DiameterMessage request, Refusal refusal)
     {
-        while (list is { } pending)
-        {
-            list = pending.Next;
-            if (Retry(pending, cause, now) is { } refusal)
-            {
-                // The alternative has filled up since it was looked at.
-                if (cause == RetryCause.AttemptTimeout && refusal != Refusal.Timeout && Outbox.TryPutBack(pending, now))
-                {
-                    continue;
-                }
-
-                pending.Errand.Origin.Refuse(pending.Message, refusal);
-            }
-
-            Outbox.Recycle(pending);
-        }
-    }
-
-    public bool HasAlternative(PendingRequest pending, long now)
-    {
-        var (origin, destination, _, retries, _) = pending.Errand;
-        var request = new RoutedRequest(pending.Message, origin.Node.View, origin.Peer, now)
-        {
-            Tried = pending.TriedAnd(Peer),
-            IsRehearsal = true,
-        };
-        return retries < Node.Retries.MaxRetries && destination.Choose(ref request).Peer is not null;
-    }
-
-    /// <returns>Null if the request was sent.</returns>
-    private static Refusal? Forward(ref RoutedRequest request, Decision decision, in Errand errand)
-    {
-        // A connection that closes or fills up after it was chosen is not chosen again, so this rarely goes round twice.
-        for (var round = 0; decision.Peer is LivePeer peer; round++)
-        {
-            var attemptDeadline = Math.Min(errand.Deadline, request.Now + errand.Origin.Node.Retries.AttemptTimeout);
-            var connection = peer.ConnectionFor(request.Message.Application);
-
-            // The next agent may have our limit too, and would close a link that many peers share.
-            var length = Avp.Padded(request.Message.Bytes.Length) + errand.Origin.RouteRecord.Length;
-            if (length > request.Node.Settings.Limits.MessageBytes && connection is { LeadsToAgent: true })
-            {
-                return Refusal.TooLong;
-            }
-
-            if (connection?.Outbox.TrySend(request, errand, attemptDeadline) == true)
-            {
-                return null;
-            }
-
-            decision = round < 16 ? errand.Destination.Choose(ref request) : Refusal.Congestion;
-        }
-
-        return decision.Refusal;
-    }
-
-    /// <returns>Null if the request was sent again.</returns>
-    private Refusal? Retry(PendingRequest pending, RetryCause cause, long now)
-    {
-        var errand = pending.Errand;
-        var origin = errand.Origin;
-        if (now >= errand.Deadline)
-        {
-            return Refusal.Timeout;
-        }
-
-        // Nobody is left to hear the answer, and serving the request a second time could charge for it.
-        if (errand.Retries >= Node.Retries.MaxRetries || origin.Queue.IsClosed)
-        {
-            return Refusal.RetriesExhausted;
-        }
-
-        // When one connection fails, the peer's others may be fine, or dead and not noticed yet. The last retry is not risked on that.
-        var isPeerAlive = cause == RetryCause.Failover && Peer.CandidacyFor(pending.Message.Application) == Candidacy.Usable
-            && (errand.Retries + 1 < Node.Retries.MaxRetries || !HasAlternative(pending, now));
-        var request = new RoutedRequest(pending.Message, origin.Node.View, origin.Peer, now)
-        {
-            Tried = isPeerAlive ? pending.Tried : pending.TriedAnd(Peer),
-        };
-
-        // RFC 6733, section 3: a request that was answered with an error is known not to be a duplicate.
-        var isPossibleDuplicate = errand.IsPossibleDuplicate || cause != RetryCause.ErrorAnswer;
-        errand = errand with { Retries = errand.Retries + 1, IsPossibleDuplicate = isPossibleDuplicate };
-        var refusal = Forward(ref request, errand.Destination.Choose(ref request), errand);
-        if (refusal is null)
-        {
-            origin.Node.Counters.Retries.Add(cause);
-        }
-
-        // The realm was known a moment ago, and 3004 would tell the client that the request cannot have been served.
-        return refusal?.Reason is RefusalReason.UnknownRealm or RefusalReason.Congestion ? Refusal.NoCandidate : refusal;
+        SendRefusal(request, refusal);
+        Interlocked.Increment(ref _requestsEnded);
     }
 
     private void Return(DiameterMessage answer, uint hopByHop)
     {
-        if (!Queue.TryReserve(answer.Bytes.Length, out var reservation))
+        if (Queue.TryReserve(answer.Bytes.Length, out var reservation))
+        {
+            answer.Bytes.CopyTo(reservation.Bytes);
+            DiameterMessage.SetHopByHop(reservation.Bytes, hopByHop);
+            reservation.Dispose();
+        }
+        else
         {
             CountUndeliveredAnswer();
-            return;
         }
 
-        answer.Bytes.CopyTo(reservation.Bytes);
-        DiameterMessage.SetHopByHop(reservation.Bytes, hopByHop);
-        reservation.Dispose();
+        Interlocked.Increment(ref _requestsEnded);
     }
 
-    private void Refuse(DiameterMessage request, Refusal refusal)
+    private void SendRefusal(DiameterMessage request, Refusal refusal)
     {
         if (refusal.Answer is not { } answer)
         {
@@ -249,7 +215,7 @@ internal sealed class RelayConnection : IConnectionHandler
         }
         else if (refusal.Reason is RefusalReason.Rule or RefusalReason.RateLimit)
         {
-            answer = answer with { PrefersCommandGrammar = Node.View.Settings.ErrorBit == ErrorBit.ProtocolErrors };
+            answer = answer with { PrefersCommandGrammar = Node.View.Node.Settings.ErrorBit == ErrorBit.ProtocolErrors };
         }
 
         Node.Counters.CountOwnAnswer(refusal.Reason, answer.Result);

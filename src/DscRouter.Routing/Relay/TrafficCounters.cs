@@ -8,7 +8,7 @@ namespace DscRouter.Routing.Relay;
 /// What one connection has received, counted by the thread that reads it. Codes that a peer makes up are lumped together,
 /// so the labels are bounded by the dictionary and by the well-known result codes.
 /// </summary>
-internal sealed class TrafficCounters(DiameterDictionary dictionary)
+internal sealed class TrafficCounters
 {
     private const uint Other = uint.MaxValue - 1;
     private const uint ThirdGenerationPartnership = 10415;
@@ -23,13 +23,19 @@ internal sealed class TrafficCounters(DiameterDictionary dictionary)
 
     public long Timeouts { get; set; }
 
-    public IEnumerable<(string Application, string Command, long Count)> Requests => _requests.Entries.ToArray().Select(entry =>
-        (dictionary.ApplicationName((uint)(entry.Key >> 32)) ?? "other", dictionary.CommandName((uint)entry.Key) ?? "other", entry.Count));
+    public long Received => _requests.Entries.ToArray().Sum(entry => entry.Count);
 
     public IEnumerable<(string Result, long Count)> Answers =>
         _answers.Entries.ToArray().Select(entry => (ResultLabel((uint)(entry.Key >> 32), (uint)entry.Key), entry.Count));
 
-    public void CountRequest(DiameterMessage request)
+    /// <summary>Summed by name, because codes that were counted apart may have left the dictionary since.</summary>
+    public IEnumerable<KeyValuePair<(string Application, string Command), long>> Requests(DiameterDictionary dictionary) =>
+        _requests.Entries.ToArray().AggregateBy(
+            entry => (dictionary.ApplicationName((uint)(entry.Key >> 32)) ?? "other", dictionary.CommandName((uint)entry.Key) ?? "other"),
+            0L,
+            (sum, entry) => sum + entry.Count);
+
+    public void CountRequest(DiameterMessage request, DiameterDictionary dictionary)
     {
         var (application, command) = (request.Application, request.Command);
         if (!_requests.TryIncrement(Key(application, command)))

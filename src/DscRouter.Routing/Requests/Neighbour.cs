@@ -18,7 +18,7 @@ internal enum Candidacy
 /// <summary>All that a routing decision may know about a peer.</summary>
 internal abstract class Neighbour(PeerSettings settings)
 {
-    public PeerSettings Settings => settings;
+    public PeerSettings Settings { get; set; } = settings;
 
     public DiameterIdentity Host { get; } = settings.Host;
 

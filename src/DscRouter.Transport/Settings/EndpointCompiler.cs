@@ -1,6 +1,8 @@
+using System.Collections.Immutable;
 using System.Net;
 using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
+using Google.Protobuf;
 
 namespace DscRouter.Transport.Settings;
 
@@ -12,7 +14,33 @@ internal sealed class EndpointCompiler(Problems problems, IEnumerable<TlsProfile
 
     private readonly List<(ListenerSettings Settings, string Owner)> _listeners = [];
 
-    public ListenerSettings Compile(Listener listener, string owner, HandshakeLimits limits)
+    /// <summary>Every profile that has no problem, used or not.</summary>
+    public IEnumerable<TlsSettings> Profiles => _profiles.Values.OfType<TlsSettings>();
+
+    /// <summary>Compiles one list of listeners, within which their names must differ.</summary>
+    public ImmutableArray<ListenerSettings> Compile(IList<Listener> listeners, string owner, HandshakeLimits limits)
+    {
+        DeclareNames(listeners.Where(listener => listener.Name.Length > 0), "listener");
+        return [.. listeners.Select(listener => Compile(listener, owner, limits) with { IsActive = !listener.Inactive })];
+    }
+
+    /// <summary>Compiles one list of connections, within which their names must differ.</summary>
+    public ImmutableArray<DialSettings> Compile(IList<Connection> connections, string owner, string serverName)
+    {
+        DeclareNames(connections.Where(connection => connection.Name.Length > 0), "connection");
+        return [.. connections.Select(connection => Compile(connection, owner, serverName) with { IsActive = !connection.Inactive })];
+    }
+
+    private void DeclareNames(IEnumerable<IMessage> named, string kind)
+    {
+        var names = new NameScope(problems);
+        foreach (var endpoint in named)
+        {
+            names.Declare(endpoint, kind);
+        }
+    }
+
+    private ListenerSettings Compile(Listener listener, string owner, HandshakeLimits limits)
     {
         var check = problems.About(listener, $"a listener of {owner}");
         var settings = new ListenerSettings(
@@ -30,7 +58,7 @@ internal sealed class EndpointCompiler(Problems problems, IEnumerable<TlsProfile
         return settings;
     }
 
-    public DialSettings Compile(Connection connection, string owner, string serverName)
+    private DialSettings Compile(Connection connection, string owner, string serverName)
     {
         var check = problems.About(connection, $"a connection of {owner}");
         var address = Addresses.ReadAddressOrName(check, Connection.AddressFieldNumber, connection.Address);

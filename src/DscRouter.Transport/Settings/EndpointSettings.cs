@@ -5,6 +5,8 @@ namespace DscRouter.Transport.Settings;
 /// <summary>An address or name, a port, and how the bytes travel.</summary>
 internal abstract record EndpointSettings(string Address, int Port, TlsSettings? Tls)
 {
+    public bool IsActive { get; init; } = true;
+
     public string Scheme => Tls is null ? "tcp" : "tls";
 
     public sealed override string ToString() => $"{Scheme}://{Addresses.Describe(Address, Port)}";
@@ -17,7 +19,15 @@ internal sealed record ListenerSettings(string Address, int Port, TlsSettings? T
 /// <summary>Where to connect to.</summary>
 /// <param name="ServerName">The name that a TLS server is asked for.</param>
 internal sealed record DialSettings(string Address, int Port, TlsSettings? Tls, string ServerName, IPAddress? LocalAddress, int LocalPort)
-    : EndpointSettings(Address, Port, Tls);
+    : EndpointSettings(Address, Port, Tls)
+{
+    /// <summary>Whether a link that the other made is as good as one of ours. Certificates matter only while a link is made.</summary>
+    public bool HasSameRoute(DialSettings? other) =>
+        other is not null
+        && Address.Equals(other.Address, StringComparison.OrdinalIgnoreCase)
+        && (Port, Scheme, LocalPort) == (other.Port, other.Scheme, other.LocalPort)
+        && Equals(LocalAddress, other.LocalAddress);
+}
 
 /// <summary>Bounds on connections that have yet to prove who they are.</summary>
 internal readonly record struct HandshakeLimits(TimeSpan Timeout, int Connections);

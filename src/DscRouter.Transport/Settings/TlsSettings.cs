@@ -13,6 +13,9 @@ internal sealed record TlsSettings(
 {
     private const int LongestFile = 1024 * 1024;
 
+    /// <summary>When our own certificate expires.</summary>
+    public DateTimeOffset Expiry { get; } = Identity.TargetCertificate.NotAfter.ToUniversalTime();
+
     /// <returns>Null if the profile has a problem.</returns>
     public static TlsSettings? Compile(TlsProfile profile, ObjectCheck check)
     {

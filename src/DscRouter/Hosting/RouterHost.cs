@@ -30,14 +30,13 @@ internal static partial class RouterHost
         using var network = new SocketNetwork(time, SocketNetwork.DefaultEventLoops);
         await using var host = Build(options, time);
         var log = new RateLimitedLogger(host.Services.GetRequiredService<ILoggerFactory>().CreateLogger("DscRouter"), time);
-        var agent = new DiameterAgent(
-            snapshot, new NodeServices(network, new Clock(time), log, new BaseMessages(data.NextOriginStateId(time), time)));
+        var agent = new DiameterAgent(new NodeServices(network, new Clock(time), log, new BaseMessages(data.NextOriginStateId(time), time)));
         MapEndpoints(host, agent, time);
 
         var stopping = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         using var onStopping = host.Lifetime.ApplicationStopping.Register(stopping.SetResult);
         await StartHttpAsync(host, options.Http);
-        agent.Start();
+        agent.Prepare(snapshot).Apply(Api.V1.StopMode.Quiesce);
         Banner.Print(Version, agent, host.Urls.Single(), isBuiltIn: options.ConfigurationFile is null);
 
         // The HTTP port outlasts the agent, so that /readyz can say that it is draining.

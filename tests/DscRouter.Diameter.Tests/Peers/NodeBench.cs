@@ -1,9 +1,11 @@
 using System.Collections.Concurrent;
+using System.Net;
 using System.Threading.Channels;
 using DscRouter.Diameter.Peers;
 using DscRouter.Diameter.Wire;
 using DscRouter.Transport;
 using DscRouter.Transport.Links;
+using DscRouter.Transport.Listening;
 using DscRouter.Transport.Settings;
 using DscRouter.Transport.Timing;
 using Microsoft.Extensions.Time.Testing;
@@ -28,10 +30,12 @@ internal sealed class NodeBench : INetwork, IDisposable
     {
         Host = host;
         var yaml = TestConfiguration.Edge($"peers: [{{ name: far, host: {host}, {peer} }}]\n{node}", $"limits: {{ {limits} }}");
+        var settings = TestConfiguration.Compile(yaml).Nodes[0].Settings;
         Node = new LocalNode(
-            TestConfiguration.Compile(yaml).Nodes[0].Settings,
+            settings,
             new NodeServices(this, new Clock(_time), Log, new BaseMessages(7, _time)),
             connection => _handlers[connection.Link] = new RecordingHandler(connection));
+        Node.Update(settings, [new BoundListener(settings.Listeners[0], new IPEndPoint(IPAddress.Loopback, 3868))]);
     }
 
     public string Host { get; }
@@ -114,7 +118,7 @@ internal sealed class NodeBench : INetwork, IDisposable
 
     public void Dispose() => Assert.DoesNotContain("internal error", Log.ToString());
 
-    IListener INetwork.Listen(ListenerSettings settings, ILinkAcceptor acceptor) => throw new NotSupportedException();
+    IListener INetwork.Bind(ListenerSettings settings) => throw new NotSupportedException();
 
     Task<Link> INetwork.ConnectAsync(DialSettings settings, CancellationToken cancellation)
     {
@@ -151,6 +155,10 @@ internal sealed class RecordingHandler(PeerConnection connection) : IConnectionH
     public List<ConnectionStatus> Statuses { get; } = [];
 
     public int Messages { get; private set; }
+
+    public bool IsIdle => true;
+
+    public void OnRetiringChanged(bool isRetiring) => Assert.False(isRetiring);
 
     public void OnRequest(DiameterMessage request, long now) => Messages++;
 

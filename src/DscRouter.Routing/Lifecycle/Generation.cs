@@ -1,0 +1,83 @@
+using System.Collections.Immutable;
+using DscRouter.Api.V1;
+using DscRouter.Diameter.Peers;
+using DscRouter.Routing.Relay;
+using DscRouter.Routing.Requests;
+using DscRouter.Transport.Links;
+using DscRouter.Transport.Listening;
+
+namespace DscRouter.Routing.Lifecycle;
+
+/// <summary>What an agent consists of from one change to the next.</summary>
+/// <param name="Nodes">In the configuration's order.</param>
+/// <param name="Removed">Nodes that the configuration no longer has, and whose connections may still be ending.</param>
+internal sealed record Generation(
+    ImmutableArray<RunningNode> Nodes, ImmutableArray<RunningNode> Removed, IReadOnlyList<AgentListener> Listeners, TableState Tables)
+{
+    public static readonly Generation Empty = new([], [], [], TableState.Empty);
+
+    public IEnumerable<RunningNode> AllNodes => Nodes.Concat(Removed);
+
+    /// <summary>Brings the nodes to a snapshot. Nothing in here can fail.</summary>
+    public Generation Succeed(RoutingSnapshot snapshot, ListenerPlan listeners, StopMode mode, NodeServices services)
+    {
+        var unclaimed = Nodes.Concat(Removed.Where(node => !node.Node.IsIdle)).ToDictionary(node => node.Name);
+        var nodes = snapshot.Nodes
+            .Select(node => unclaimed.Remove(node.Settings.Name, out var running) ? running : RunningNode.Create(node.Settings, services))
+            .ToImmutableArray();
+        var next = new Generation(nodes, [.. unclaimed.Values], listeners.Listeners, Tables.CarryOver(snapshot.Model));
+
+        // A view refers to the peers of all nodes, so none may open or lose a connection until all agree with the snapshot.
+        using (SendBatch.Begin())
+        {
+            var gates = next.AllNodes.Select(node => node.Node.Gate).ToList();
+            gates.ForEach(gate => gate.Enter());
+            try
+            {
+                next.SwapViews(snapshot);
+                next.UpdateNodes(snapshot, mode);
+            }
+            finally
+            {
+                gates.ForEach(gate => gate.Exit());
+            }
+        }
+
+        listeners.Apply(name => nodes.First(node => node.Name == name).Node);
+        return next;
+    }
+
+    private void SwapViews(RoutingSnapshot snapshot)
+    {
+        var parts = Nodes.Zip(snapshot.Nodes, (node, compiled) => node.Relay.Prepare(compiled.Settings)).ToList();
+        var state = new RoutingState(
+            [.. parts.Select(part => part.Directory)], [.. parts.SelectMany(part => part.Listed)], Tables.Buckets, Tables.Turns);
+        foreach (var (number, (settings, firstStep)) in snapshot.Nodes.Index())
+        {
+            var view = new NodeView(settings, firstStep, parts[number].Directory, state);
+            Nodes[number].Relay.View = new RelayView(view, snapshot.Retries, snapshot.Dictionary, snapshot.Steps);
+        }
+    }
+
+    private void UpdateNodes(RoutingSnapshot snapshot, StopMode mode)
+    {
+        foreach (var ((node, relay), (settings, _)) in Nodes.Zip(snapshot.Nodes))
+        {
+            relay.Settle();
+            node.Update(settings, [.. Listeners.Where(listener => listener.Node == settings.Name)
+                .Select(listener => new BoundListener(listener.Settings, listener.Held.LocalEndPoint))]);
+        }
+
+        foreach (var (node, _) in Removed)
+        {
+            node.Update(node.Settings with { IsActive = false }, []);
+        }
+
+        // All that goes is quiescing by now, so no request fails over to a connection that is about to end too.
+        foreach (var (node, _) in AllNodes)
+        {
+            node.Hurry(mode);
+            node.Connect();
+        }
+    }
+}
