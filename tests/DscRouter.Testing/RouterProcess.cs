@@ -3,18 +3,35 @@ using System.Text.RegularExpressions;
 
 namespace DscRouter.Testing;
 
-/// <summary>The built executable, running. The test project must refer to it.</summary>
+/// <summary>The built executable, running on ports that the system chose. The test project must refer to it.</summary>
 internal sealed partial class RouterProcess : IDisposable
 {
     public static readonly string Executable = Path.Combine(AppContext.BaseDirectory, "dsc-router");
 
+    public static readonly string[] FreePorts = ["--http", "127.0.0.1:0", "--admin", "127.0.0.1:0"];
+
     private static readonly HttpClient Client = new(new SocketsHttpHandler { UseProxy = false });
 
-    private RouterProcess(TemporaryFolder folder, ChildProcess process) => (Folder, Process) = (folder, process);
+    private readonly string[] _arguments;
 
-    public TemporaryFolder Folder { get; }
+    private RouterProcess(string yaml, string[] more)
+    {
+        string[] file = yaml is null ? [] : ["--config", Folder.Write("router.yaml", yaml)];
+        var ports = FreePorts.Chunk(2).Where(option => !more.Contains(option[0])).SelectMany(option => option);
+        _arguments = ["run", .. file, "--data", Data, .. ports, .. more];
+    }
 
-    public ChildProcess Process { get; }
+    public TemporaryFolder Folder { get; } = new();
+
+    public string Data => Folder.PathOf("data");
+
+    /// <summary>Keeps the router, and clients that are given it too, away from the user's own home and token.</summary>
+    public Dictionary<string, string> Environment => field ??= new() { ["XDG_DATA_HOME"] = Folder.PathOf("home"), ["DSC_TOKEN"] = "" };
+
+    /// <summary>A program and its arguments to run the router through.</summary>
+    public string[] Launcher { get; set; } = [];
+
+    public ChildProcess Process { get; private set; }
 
     /// <summary>The listeners of all nodes, as the router printed them.</summary>
     public IPEndPoint[] Addresses => [.. Listeners().Matches(Process.Output).Select(match => IPEndPoint.Parse(match.Groups[1].Value))];
@@ -23,15 +40,21 @@ internal sealed partial class RouterProcess : IDisposable
 
     public string Http => HttpAddress().Match(Process.Output).Value;
 
-    public static async Task<RouterProcess> StartAsync(string yaml, params string[] more)
+    /// <summary>As <c>--admin</c> takes it.</summary>
+    public string Admin => AdminAddress().Match(Process.Output).Groups[1].Value;
+
+    public string Token => File.ReadAllText(Path.Combine(Data, "admin.token")).Trim();
+
+    /// <param name="yaml">Null for no configuration file.</param>
+    public static Task<RouterProcess> StartAsync(string yaml, params string[] more) => StartAsync(yaml, _ => { }, more);
+
+    public static async Task<RouterProcess> StartAsync(string yaml, Action<RouterProcess> prepare, params string[] more)
     {
-        var folder = new TemporaryFolder();
-        string[] arguments =
-            ["run", "--config", folder.Write("router.yaml", yaml), "--data", folder.PathOf("data"), "--http", "127.0.0.1:0"];
-        var router = new RouterProcess(folder, new ChildProcess(Executable, [.. arguments, .. more]));
+        var router = new RouterProcess(yaml, more);
         try
         {
-            await router.Process.WaitForAsync("Stop with Ctrl+C");
+            prepare(router);
+            await router.RestartAsync();
             return router;
         }
         catch
@@ -44,9 +67,22 @@ internal sealed partial class RouterProcess : IDisposable
     /// <summary>Runs a command to its end.</summary>
     public static async Task<(int ExitCode, string Output, string Errors)> RunAsync(params string[] arguments)
     {
-        using var process = new ChildProcess(Executable, arguments);
+        using var home = new TemporaryFolder();
+        using var process = new ChildProcess(Executable, arguments, environment: new Dictionary<string, string> { ["XDG_DATA_HOME"] = home.Path });
         return (await process.ExitCodeAsync(), process.Output, process.Errors);
     }
+
+    /// <summary>Kills the router as <c>kill -9</c> does, and starts it again on the same data folder.</summary>
+    public async Task RestartAsync()
+    {
+        Process?.Dispose();
+        string[] command = [.. Launcher, Executable, .. _arguments];
+        Process = new ChildProcess(command[0], command[1..], environment: Environment);
+        await Process.WaitForAsync("Stop with Ctrl+C");
+    }
+
+    /// <param name="token">By default the router's own.</param>
+    public AdminClient Connect(string token = null) => new($"http://{Admin}", token ?? Token);
 
     public Task<HttpResponseMessage> GetAsync(string path) => Client.GetAsync($"{Http}{path}");
 
@@ -57,13 +93,16 @@ internal sealed partial class RouterProcess : IDisposable
 
     public void Dispose()
     {
-        Process.Dispose();
+        Process?.Dispose();
         Folder.Dispose();
     }
 
     [GeneratedRegex(@"listens on \w+://(\S+)")]
     private static partial Regex Listeners();
 
-    [GeneratedRegex(@"http://[^/\s]+")]
+    [GeneratedRegex(@"(?<=Metrics are at )https?://[^/\s]+")]
     private static partial Regex HttpAddress();
+
+    [GeneratedRegex(@"The admin API is at (\S+)")]
+    private static partial Regex AdminAddress();
 }

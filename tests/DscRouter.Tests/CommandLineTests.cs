@@ -34,7 +34,7 @@ public sealed class CommandLineTests : IDisposable
             {file}:8: node "edge" sends its requests to "nothing", which does not exist.
             {file}:9:
             """;
-        foreach (var command in (string[][])[["config", "check", file], ["run", "--config", file, "--data", _folder.PathOf("data")]])
+        foreach (var command in (string[][])[["config", "check", file], ["run", "--config", file, "--data", _folder.Path, .. RouterProcess.FreePorts]])
         {
             var (code, output, errors) = await RouterProcess.RunAsync(command);
             Assert.Equal((2, ""), (code, output));
@@ -60,6 +60,9 @@ public sealed class CommandLineTests : IDisposable
     [InlineData("config check /nonexistent.yaml", "/nonexistent.yaml")]
     [InlineData("run --http 9868", "--http needs an address and a port")]
     [InlineData("run --http 127.0.0.1:65536", "--http needs an address and a port")]
+    [InlineData("run --admin 0.0.0.0:7868", "is off loopback, so it needs TLS")]
+    [InlineData("run --admin-ca ca.pem", "need --admin-certificate")]
+    [InlineData("run --overwrite", "--overwrite needs --config")]
     [InlineData("run --log-format xml", "xml")]
     public async Task Wrong_usage_gives_exit_code_2(string arguments, string message)
     {
@@ -78,7 +81,7 @@ public sealed class CommandLineTests : IDisposable
         var port = ((IPEndPoint)taken.LocalEndpoint).Port;
         var file = _folder.Write("router.yaml", Edge().Replace("port: 0", $"port: {(isDiameter ? port : 0)}"));
         var (code, _, errors) = await RouterProcess.RunAsync(
-            "run", "--config", file, "--data", _folder.PathOf("data"), "--http", $"127.0.0.1:{(isDiameter ? 0 : port)}");
+            "run", "--config", file, "--data", _folder.PathOf("data"), "--admin", "127.0.0.1:0", "--http", $"127.0.0.1:{(isDiameter ? 0 : port)}");
         Assert.Equal(1, code);
         Assert.Contains(message, Assert.Single(errors.Split('\n')));
     }
@@ -89,7 +92,7 @@ public sealed class CommandLineTests : IDisposable
         using var first = await RouterProcess.StartAsync(Edge());
         using var before = await TestPeer.ConnectAsync(first.Address, "mme1.visited.test");
         string[] again =
-            ["run", "--config", first.Folder.PathOf("router.yaml"), "--data", first.Folder.PathOf("data"), "--http", "localhost:0"];
+            ["run", "--config", first.Folder.PathOf("router.yaml"), "--data", first.Folder.PathOf("data"), "--http", "localhost:0", "--admin", "localhost:0"];
         var (code, _, errors) = await RouterProcess.RunAsync(again);
         Assert.Equal(1, code);
         Assert.Contains("another dsc-router is using it", errors);
@@ -98,7 +101,7 @@ public sealed class CommandLineTests : IDisposable
         await first.Process.ExitCodeAsync();
         var future = before.Capabilities[278].Number + 100_000;
         first.Folder.Write("data/origin-state-id", $"{future}\n");
-        using var second = new ChildProcess(RouterProcess.Executable, again);
+        using var second = new ChildProcess(RouterProcess.Executable, again, environment: first.Environment);
         await second.WaitForAsync("Stop with");
         using var after = await TestPeer.ConnectAsync(
             IPEndPoint.Parse(Regex.Match(second.Output, "tcp://(.*)").Groups[1].Value), "mme1.visited.test");

@@ -22,10 +22,8 @@ public sealed class ExampleTests : IDisposable
     [Fact]
     public async Task Without_a_configuration_any_local_peers_can_talk_and_the_output_says_how()
     {
-        var process = Own(
-            new ChildProcess(RouterProcess.Executable, ["run", "--data", Own(new TemporaryFolder()).Path, "--http", "127.0.0.1:0"]));
-        await process.WaitForAsync("Stop with Ctrl+C");
-        Assert.Contains("listens on tcp://127.0.0.1:3868", process.Output);
+        var router = Own(await RouterProcess.StartAsync(yaml: null));
+        Assert.Contains("listens on tcp://127.0.0.1:3868", router.Process.Output);
 
         (await ConnectAsync("hss.localdomain")).Serving();
         Assert.Equal("hss.localdomain", await (await ConnectAsync("mme")).WhoAnswersAsync(Air(realm: "localdomain")));

@@ -105,7 +105,7 @@ internal static class ObjectEdits
     {
         var kind = ObjectKind.Of(target);
         var name = names[0];
-        var field = kind.Fields.FirstOrDefault(field => field.Name == name) ?? throw RefusalException.Invalid(
+        var field = kind.Fields.FirstOrDefault(field => field.Name == name || field.JsonName == name) ?? throw RefusalException.Invalid(
             "update_mask", $"a {kind.Noun} has no field {name.Quoted()}.{Suggestion.For(name, kind.Fields.Select(known => known.Name))}");
         var copy = kind.Copy(target);
         if (names.Length == 1)

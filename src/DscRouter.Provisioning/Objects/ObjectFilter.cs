@@ -1,5 +1,4 @@
 using System.Collections;
-using System.IO.Enumeration;
 using System.Text.RegularExpressions;
 using DscRouter.Api.Validation;
 using DscRouter.Provisioning.Yaml;
@@ -13,7 +12,7 @@ internal sealed partial class ObjectFilter
 {
     private const int LongestFilter = 1024;
 
-    private readonly List<(FieldDescriptor Field, bool MustMatch, string Pattern)> _conditions = [];
+    private readonly List<(FieldDescriptor Field, bool MustMatch, Regex Pattern)> _conditions = [];
 
     public ObjectFilter(ObjectKind kind, string text)
     {
@@ -32,15 +31,13 @@ internal sealed partial class ObjectFilter
 
             // 2000ms and 2s are one value, and only "*" is a wildcard.
             var usual = ScalarText.Parse(field, value.Value).Value is { } parsed ? YamlWriter.Scalar(field, parsed) : value.Value;
-            _conditions.Add((field, sign.Value == "=", Escapes().Replace(usual, @"\$0")));
+            var pattern = string.Join(".*", usual.Split('*').Select(Regex.Escape));
+            _conditions.Add((field, sign.Value == "=", new Regex($@"\A{pattern}\z", RegexOptions.NonBacktracking | RegexOptions.Singleline)));
         }
     }
 
     public bool Matches(IMessage message) => _conditions.TrueForAll(condition =>
-        Values(message, condition.Field).Any(value => Matches(condition.Pattern, value)) == condition.MustMatch);
-
-    private static bool Matches(string pattern, string value) =>
-        value.Length == 0 ? pattern is "" or "*" : FileSystemName.MatchesSimpleExpression(pattern, value, ignoreCase: false);
+        Values(message, condition.Field).Any(condition.Pattern.IsMatch) == condition.MustMatch);
 
     private static IEnumerable<string> Values(IMessage message, FieldDescriptor field) => field.Accessor.GetValue(message) switch
     {
@@ -50,7 +47,4 @@ internal sealed partial class ObjectFilter
 
     [GeneratedRegex("""^\s*((?>(?<name>\w+)(?<sign>!?=)("(?<value>[^"]*)"|(?<value>[^\s"]*))(\s+|$)))*$""")]
     private static partial Regex Conditions();
-
-    [GeneratedRegex(@"[\\?]")]
-    private static partial Regex Escapes();
 }

@@ -12,9 +12,9 @@ namespace DscRouter.Routing.Explaining;
 /// up no turn or rate. One thread at a time may use it.
 /// </summary>
 /// <param name="live">Gives a running node's directory by its name. Who is in it is read once, and their state at each call.</param>
-internal sealed class Explainer(RoutingSnapshot snapshot, Func<string, NeighbourDirectory?>? live = null)
+internal sealed class Explainer(RoutingSnapshot snapshot, Func<string, NeighbourDirectory?>? live = null, bool allAreActive = false)
 {
-    public Stage Stage { get; } = new(snapshot, live);
+    public Stage Stage { get; } = new(snapshot, live, allAreActive);
 
     public SampleReader Samples { get; } =
         new(snapshot.Dictionary, LimitSettings.Compile(snapshot.Model.Limits, new Problems()).MessageBytes);

@@ -22,7 +22,8 @@ internal static class RouteTests
             return;
         }
 
-        var (explainer, names) = (new Explainer(snapshot), new NameScope(problems));
+        // Taking a peer out of service must always be possible, so it cannot break a test.
+        var (explainer, names) = (new Explainer(snapshot, allAreActive: true), new NameScope(problems));
         foreach (var test in tests)
         {
             var check = names.Declare(test, "test");

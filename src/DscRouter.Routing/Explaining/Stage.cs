@@ -10,17 +10,17 @@ internal sealed class Stage
     /// <summary>The most names in <c>down</c>, <c>up</c> or <c>peers</c>.</summary>
     public const int MostNames = 1000;
 
-    public Stage(RoutingSnapshot snapshot, Func<string, NeighbourDirectory?>? live)
+    public Stage(RoutingSnapshot snapshot, Func<string, NeighbourDirectory?>? live, bool allAreActive)
     {
         var inactive = new HashSet<PeerSettings>(ReferenceEqualityComparer.Instance);
-        foreach (var (model, node) in snapshot.Model.Nodes.Zip(snapshot.Nodes))
+        foreach (var (model, node) in snapshot.Model.Nodes.Zip(snapshot.Nodes).Where(_ => !allAreActive))
         {
             var names = model.Peers.Where(peer => model.Inactive || peer.Inactive).Select(peer => peer.Name).ToHashSet();
             inactive.UnionWith(node.Settings.Peers.Where(peer => names.Contains(peer.Name)));
         }
 
         var views = snapshot.Bind(settings => new StandIn(settings, inactive.Contains(settings)));
-        Nodes = [.. snapshot.Model.Nodes.Zip(views, (model, view) => new StagedNode(model, view, live?.Invoke(model.Name)))];
+        Nodes = [.. snapshot.Model.Nodes.Zip(views, (model, view) => new StagedNode(model, view, live?.Invoke(model.Name), allAreActive))];
         IsOffline = live is null;
     }
 

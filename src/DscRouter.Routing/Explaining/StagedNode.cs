@@ -11,8 +11,8 @@ internal sealed class StagedNode
 {
     private const int MostApplications = 64;
 
-    private readonly Node _model;
     private readonly Dictionary<string, StandIn> _byName = [];
+    private readonly bool _isInactive;
     private readonly HashSet<string> _inactive;
     private readonly HashSet<uint> _applications = [];
     private readonly Stack<Action> _undo = [];
@@ -21,9 +21,11 @@ internal sealed class StagedNode
 
     /// <param name="view">With a stand-in for each configured peer.</param>
     /// <param name="live">The directory of the running node, if there is one.</param>
-    public StagedNode(Node model, NodeView view, NeighbourDirectory? live)
+    public StagedNode(Node model, NodeView view, NeighbourDirectory? live, bool allAreActive)
     {
-        (_model, View, _inactive) = (model, view, [.. model.Peers.Where(peer => peer.Inactive).Select(peer => peer.Name)]);
+        View = view;
+        _isInactive = model.Inactive && !allAreActive;
+        _inactive = [.. model.Peers.Where(peer => peer.Inactive && !allAreActive).Select(peer => peer.Name)];
         var accepted = new List<DirectoryEntry>();
         foreach (var entry in live?.Entries.OrderBy(entry => entry.Peer.Host.ToString(), StringComparer.Ordinal).AsEnumerable() ?? [])
         {
@@ -168,7 +170,7 @@ internal sealed class StagedNode
     private StandIn? Find(DiameterIdentity host) =>
         (StandIn?)View.Directory.FindHost(host.Bytes)
         ?? (!Settings.IsOwnHost(host.Bytes) && Settings.Accept(host) is { } settings
-            ? new StandIn(settings, _model.Inactive || _inactive.Contains(settings.Label))
+            ? new StandIn(settings, _isInactive || _inactive.Contains(settings.Label))
             : null);
 
     private bool IsPresent(StandIn peer) => View.Directory.FindHost(peer.Host.Bytes) == peer;

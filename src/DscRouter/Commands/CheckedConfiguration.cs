@@ -1,4 +1,5 @@
 using DscRouter.Api.Validation;
+using DscRouter.Provisioning.Revisions;
 using DscRouter.Provisioning.Yaml;
 using DscRouter.Routing;
 
@@ -10,13 +11,6 @@ internal sealed record CheckedConfiguration(
 {
     public static CheckedConfiguration Load(string path) => Of(ConfigurationFile.Load(path));
 
-    public static CheckedConfiguration BuiltIn()
-    {
-        const string Name = "loopback.yaml";
-        using var reader = new StreamReader(typeof(CheckedConfiguration).Assembly.GetManifestResourceStream(Name)!);
-        return Of(ConfigurationFile.Parse(reader.ReadToEnd(), Name));
-    }
-
     public void PrintFindings()
     {
         foreach (var error in Errors.Concat(Warnings.Select(warning => warning with { Message = $"warning: {warning.Message}" })))
@@ -27,8 +21,8 @@ internal sealed record CheckedConfiguration(
 
     private static CheckedConfiguration Of(ConfigurationFile file)
     {
-        var problems = new Problems();
-        var snapshot = file.Model is null ? null : RoutingSnapshot.Compile(file.Model.Diameter, problems);
+        var compilation = file.Model is null ? null : new Compilation(file.Model);
+        var (snapshot, problems) = (compilation?.Routing, compilation?.Problems ?? new Problems());
         var errors = file.ErrorsWith(problems);
         return errors.Count == 0 ? new(snapshot, [], file.ErrorsWith(problems.Warnings)) : new(null, errors, []);
     }

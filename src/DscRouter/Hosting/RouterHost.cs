@@ -1,20 +1,21 @@
-using System.Net;
-using System.Net.Sockets;
 using System.Runtime.InteropServices;
+using DscRouter.Admin;
+using DscRouter.Admin.Access;
+using DscRouter.Api.V1;
 using DscRouter.Diameter.Peers;
+using DscRouter.Provisioning;
+using DscRouter.Provisioning.Revisions;
+using DscRouter.Provisioning.Stores;
+using DscRouter.Provisioning.Yaml;
 using DscRouter.Routing;
-using DscRouter.Telemetry.Counters;
+using DscRouter.Telemetry.Alarms;
 using DscRouter.Telemetry.Logging;
 using DscRouter.Transport;
 using DscRouter.Transport.Timing;
-using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
-using Microsoft.AspNetCore.Http;
+using Google.Rpc;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Console;
-using Prometheus;
 
 namespace DscRouter.Hosting;
 
@@ -23,44 +24,71 @@ internal static partial class RouterHost
 {
     private static string Version => typeof(RouterHost).Assembly.GetName().Version!.ToString(3);
 
-    /// <exception cref="IOException">The router could not start. The message says why.</exception>
-    public static async Task RunAsync(RoutingSnapshot snapshot, RunOptions options, TimeProvider time)
+    /// <exception cref="IOException">The router could not start. The message says why, as does that of a refusal.</exception>
+    public static async Task RunAsync(RunOptions options, TimeProvider time)
     {
         using var data = DataFolder.Open(options.DataFolder);
+        using var store = new Store(Database.Open(data.Path), time);
+        using var logs = Logs(options, time);
+        var log = new EventJournal(new RateLimitedLogger(logs.CreateLogger("DscRouter"), time), time);
         using var network = new SocketNetwork(time, SocketNetwork.DefaultEventLoops);
-        await using var host = Build(options, time);
-        var log = new RateLimitedLogger(host.Services.GetRequiredService<ILoggerFactory>().CreateLogger("DscRouter"), time);
         var agent = new DiameterAgent(new NodeServices(network, new Clock(time), log, new BaseMessages(data.NextOriginStateId(time), time)));
-        MapEndpoints(host, agent, time);
+        using var provisioner = new Provisioner(store, new LiveConfiguration(store, agent, BuiltIn(), log, time), time);
+        var file = options.ConfigurationFile is { } path ? new FileKeeper(path, provisioner, store) : null;
 
-        var stopping = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        using var onStopping = host.Lifetime.ApplicationStopping.Register(stopping.SetResult);
-        await StartHttpAsync(host, options.Http);
-        agent.Prepare(snapshot).Apply(Api.V1.StopMode.Quiesce);
-        Banner.Print(Version, agent, host.Urls.Single(), isBuiltIn: options.ConfigurationFile is null);
+        var started = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        using var stopped = new CancellationTokenSource();
+        using var alarms = new AlarmBoard(
+            log, time, agent.Alarms, provisioner.Alarms, store.Alarms, () => started.Task.IsCompleted ? file?.Alarms() ?? [] : []);
+        using var refusals = new RefusalRecorder(store, log, time);
+        var credentials = new Credentials(store, LocalAccess.OwnToken(data), time);
+        var router = new RouterParts(
+            Version, time.GetUtcNow(), agent, provisioner, store, credentials, refusals, alarms, log, started.Task, stopped.Token);
+        using var onHangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, signal =>
+        {
+            signal.Cancel = true;
+            _ = RereadAsync(router, file);
+        });
 
-        // The HTTP port outlasts the agent, so that /readyz can say that it is draining.
-        await stopping.Task;
-        await DrainAsync(agent, log);
-        await host.StopAsync();
+        // The ports come first, so that a router which cannot have them never shows itself to a peer.
+        await using var web = new WebHost(router, options, logs, time);
+        await web.StartAsync();
+        LocalAccess.PutUpSignpost(web.Admin, data);
+        try
+        {
+            Start(provisioner, file, options.Overwrite);
+            started.SetResult();
+            Banner.Print(router, web, options);
+            await Task.Delay(Timeout.Infinite, web.Stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
+
+            // The ports outlast the agent, so that /readyz can say that it is draining.
+            provisioner.Dispose();
+            alarms.Dispose();
+            await DrainAsync(agent, log);
+        }
+        finally
+        {
+            LocalAccess.TakeDownSignpost(web.Admin);
+            await stopped.CancelAsync();
+            await web.StopAsync();
+        }
     }
 
-    private static WebApplication Build(RunOptions options, TimeProvider time)
+    private static Configuration BuiltIn()
     {
-        // The empty builder reads no settings from files or the environment, so the command line is the whole truth.
-        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            kestrel.Listen(options.Http);
-            kestrel.AddServerHeader = false;
-            kestrel.Limits.MaxConcurrentConnections = 256;
-        });
-        builder.Services.AddRoutingCore();
-        builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(2));
-        builder.Services.AddSingleton<ConsoleFormatter>(new LineFormatter(options.LogFormat, time));
-        builder.Logging.SetMinimumLevel(options.LogLevel)
+        const string Name = "loopback.yaml";
+        using var reader = new StreamReader(typeof(RouterHost).Assembly.GetManifestResourceStream(Name)!);
+        return ConfigurationFile.Parse(reader.ReadToEnd(), Name).Model!;
+    }
+
+    private static ILoggerFactory Logs(RunOptions options, TimeProvider time) => LoggerFactory.Create(logging =>
+    {
+        logging.Services.AddSingleton<ConsoleFormatter>(new LineFormatter(options.LogFormat, time));
+        logging.SetMinimumLevel(options.LogLevel)
             .AddFilter("Microsoft", LogLevel.Error)
+            .AddFilter("Grpc", LogLevel.Error)
             .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
+            .AddFilter("Microsoft.Extensions.Diagnostics.HealthChecks", LogLevel.None)
             .AddConsole(console =>
             {
                 console.FormatterName = LineFormatter.FormatterName;
@@ -68,35 +96,44 @@ internal static partial class RouterHost
                 // A reader of the log that stalls must not stall a socket thread.
                 console.QueueFullMode = ConsoleLoggerQueueFullMode.DropWrite;
             });
-        return builder.Build();
-    }
+    });
 
-    private static void MapEndpoints(WebApplication host, DiameterAgent agent, TimeProvider time)
+    private static void Start(Provisioner provisioner, FileKeeper? file, bool overwrite)
     {
-        var registry = Metrics.NewCustomRegistry();
-        ProcessMetrics.Register(registry, Version, time);
-        DiameterMetrics.Register(agent, registry);
-        host.MapMetrics("/metrics", registry);
-        host.Map("/healthz", context => Reply(context, StatusCodes.Status200OK, "ok"));
-        host.Map("/readyz", context => agent.IsServing
-            ? Reply(context, StatusCodes.Status200OK, "ready")
-            : Reply(context, StatusCodes.Status503ServiceUnavailable, "starting or stopping"));
+        provisioner.RollBackIfOverdue();
+        foreach (var warning in file?.Read("Start", overwrite) ?? [])
+        {
+            Console.Error.WriteLine(warning with { Message = $"warning: {warning.Message}" });
+        }
 
-        static Task Reply(HttpContext context, int status, string text) =>
-            Results.Text($"{text}\n", statusCode: status).ExecuteAsync(context);
-    }
-
-    private static async Task StartHttpAsync(WebApplication host, IPEndPoint address)
-    {
         try
         {
-            await host.StartAsync();
+            provisioner.RunUnlessChanged(since: null);
         }
-        catch (Exception failure) when (failure is IOException or SocketException)
+        catch (RefusalException refusal) when (refusal.Code == Code.FailedPrecondition && provisioner.Head.Revision > 0)
         {
-            throw new IOException(
-                $"cannot serve HTTP on {address}: {failure.GetBaseException().Message}. Choose another address with --http.");
+            throw new IOException($"{refusal.Message} Or start from a file in place of the stored revision: --config FILE --overwrite.");
         }
+    }
+
+    private static async Task RereadAsync(RouterParts router, FileKeeper? file)
+    {
+        await router.Started;
+        await Offload.RunAsync(() =>
+        {
+            try
+            {
+                var before = router.Provisioner.Head.Routing;
+                file?.Read("SIGHUP");
+                router.Provisioner.RunUnlessChanged(since: before);
+                Reread(router.Events, router.Provisioner.Head.Revision);
+                return true;
+            }
+            catch (RefusalException refusal)
+            {
+                return router.Refusals.Record(new Caller(Caller.FileName, "SIGHUP"), refusal.Message);
+            }
+        });
     }
 
     private static async Task DrainAsync(DiameterAgent agent, ILogger log)
@@ -108,6 +145,9 @@ internal static partial class RouterHost
         await agent.StopAsync(hurry.Token);
         Stopped(log);
     }
+
+    [LoggerMessage(LogLevel.Information, "the files are read again, and revision {Revision} is live")]
+    private static partial void Reread(ILogger logger, ulong revision);
 
     [LoggerMessage(LogLevel.Information, "stopping once {Pending} pending requests are answered; a second signal ends the wait")]
     private static partial void Stopping(ILogger logger, int pending);

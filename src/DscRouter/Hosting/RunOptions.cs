@@ -5,4 +5,14 @@ using Microsoft.Extensions.Logging;
 namespace DscRouter.Hosting;
 
 /// <summary>The options of <c>dsc-router run</c>.</summary>
-internal sealed record RunOptions(string? ConfigurationFile, string DataFolder, IPEndPoint Http, LogFormat LogFormat, LogLevel LogLevel);
+/// <param name="Overwrite">Whether the file wins over what was committed since it was last read.</param>
+/// <param name="Tls">For both ports, or null for neither.</param>
+internal sealed record RunOptions(
+    string? ConfigurationFile,
+    bool Overwrite,
+    string DataFolder,
+    IPEndPoint Admin,
+    IPEndPoint Http,
+    AdminTls? Tls,
+    LogFormat LogFormat,
+    LogLevel LogLevel);

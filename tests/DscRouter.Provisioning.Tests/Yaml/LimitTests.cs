@@ -3,7 +3,7 @@ using DscRouter.Api.Validation;
 using DscRouter.Provisioning.Text;
 using DscRouter.Provisioning.Yaml;
 
-namespace DscRouter.Provisioning.Tests;
+namespace DscRouter.Provisioning.Tests.Yaml;
 
 public class LimitTests
 {

@@ -1,7 +1,7 @@
 using DscRouter.Api.Validation;
 using DscRouter.Provisioning.Yaml;
 
-namespace DscRouter.Provisioning.Tests;
+namespace DscRouter.Provisioning.Tests.Yaml;
 
 public class MutationTests
 {

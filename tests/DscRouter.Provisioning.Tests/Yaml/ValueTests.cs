@@ -3,7 +3,7 @@ using DscRouter.Provisioning.Yaml;
 using Google.Protobuf.Reflection;
 using Google.Protobuf.WellKnownTypes;
 
-namespace DscRouter.Provisioning.Tests;
+namespace DscRouter.Provisioning.Tests.Yaml;
 
 public class ValueTests
 {

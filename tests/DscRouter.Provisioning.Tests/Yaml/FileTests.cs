@@ -4,7 +4,7 @@ using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
 using DscRouter.Provisioning.Yaml;
 
-namespace DscRouter.Provisioning.Tests;
+namespace DscRouter.Provisioning.Tests.Yaml;
 
 public sealed class FileTests : IDisposable
 {

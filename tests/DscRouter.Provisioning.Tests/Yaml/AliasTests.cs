@@ -1,6 +1,6 @@
 using DscRouter.Api.V1;
 
-namespace DscRouter.Provisioning.Tests;
+namespace DscRouter.Provisioning.Tests.Yaml;
 
 public class AliasTests
 {

@@ -3,7 +3,7 @@ using DscRouter.Api.Validation;
 using DscRouter.Provisioning.Yaml;
 using Google.Protobuf;
 
-namespace DscRouter.Provisioning.Tests;
+namespace DscRouter.Provisioning.Tests.Yaml;
 
 /// <summary>Reads small pieces of YAML as one type of message.</summary>
 internal static class Reading
