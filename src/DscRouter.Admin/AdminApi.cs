@@ -22,7 +22,8 @@ internal static class AdminApi
     public static void AddAdminApi(this IServiceCollection services, RouterParts router)
     {
         var gatekeeper = new Gatekeeper(router.Credentials, router.Refusals, Services);
-        services.AddSingleton(gatekeeper).AddSingleton(new CallInterceptor(gatekeeper, router.Refusals, router.Started));
+        services.AddSingleton(gatekeeper).AddSingleton(new JsonCheck(router.Refusals));
+        services.AddSingleton(new CallInterceptor(gatekeeper, router.Refusals, router.Started));
         var grpc = services.AddGrpc(options => options.MaxReceiveMessageSize = 64 * 1024).AddJsonTranscoding(options =>
         {
             options.TypeRegistry = TypeRegistry.FromFiles(ErrorDetailsReflection.Descriptor);
@@ -53,6 +54,7 @@ internal static class AdminApi
     {
         application.UseRouting();
         application.Use(application.Services.GetRequiredService<Gatekeeper>().InvokeAsync);
+        application.Use(application.Services.GetRequiredService<JsonCheck>().InvokeAsync);
         application.MapGrpcService<ProvisioningEndpoint>();
         application.MapGrpcService<OperationsEndpoint>();
         application.MapGrpcService<AccessEndpoint>();

@@ -19,7 +19,9 @@ internal sealed class Gatekeeper(Credentials credentials, RefusalRecorder refusa
         method => $"/{method.Service.FullName}/{method.Name}",
         method => method.GetOptions()?.GetExtension(OptionsExtensions.RequiredRole) is { } role and not Role.Unspecified ? role : Role.Admin);
 
-    public static Caller CallerOf(ServerCallContext call) => (Caller)call.GetHttpContext().Items[typeof(Caller)]!;
+    public static Caller CallerOf(HttpContext context) => (Caller)context.Items[typeof(Caller)]!;
+
+    public static Caller CallerOf(ServerCallContext call) => CallerOf(call.GetHttpContext());
 
     public static string Needs(Role role, Caller caller) =>
         $"this takes the {role.ToString().ToLowerInvariant()} role, and {caller.Name} has only {caller.Role.ToString().ToLowerInvariant()}.";
@@ -63,7 +65,7 @@ internal sealed class Gatekeeper(Credentials credentials, RefusalRecorder refusa
         : caller.Role < required ? (Code.PermissionDenied, Needs(required, caller))
         : null;
 
-    private static Task RefuseAsync(HttpContext context, Code code, string why)
+    public static Task RefuseAsync(HttpContext context, Code code, string why)
     {
         var response = context.Response;
         if (context.Request.ContentType?.StartsWith("application/grpc", StringComparison.Ordinal) == true)
@@ -75,8 +77,13 @@ internal sealed class Gatekeeper(Credentials credentials, RefusalRecorder refusa
             return Task.CompletedTask;
         }
 
-        response.StatusCode = code == Code.Unauthenticated ? StatusCodes.Status401Unauthorized : StatusCodes.Status403Forbidden;
-        response.Headers.WWWAuthenticate = "Bearer";
+        response.StatusCode = code switch
+        {
+            Code.Unauthenticated => StatusCodes.Status401Unauthorized,
+            Code.PermissionDenied => StatusCodes.Status403Forbidden,
+            _ => StatusCodes.Status400BadRequest,
+        };
+        response.Headers.WWWAuthenticate = code == Code.Unauthenticated ? "Bearer" : null;
         response.ContentType = "application/json";
         return response.WriteAsync($"{new Google.Rpc.Status { Code = (int)code, Message = why }}\n");
     }

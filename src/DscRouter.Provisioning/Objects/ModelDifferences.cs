@@ -61,7 +61,13 @@ internal sealed class ModelDifferences
             }
             else if (!ReferenceEquals(old, now))
             {
-                Compare((IMessage?)old, (IMessage?)now, () => Join(path, field.Name));
+                // What is in a section says more than that the section is new, unless nothing is.
+                var (empty, countBefore) = (ObjectKind.Of(field.MessageType).New(), Count);
+                CompareObjects((IMessage?)old ?? empty, (IMessage?)now ?? empty, Join(path, field.Name));
+                if (Count == countBefore && (old is null || now is null))
+                {
+                    Compare((IMessage?)old, (IMessage?)now, () => Join(path, field.Name));
+                }
             }
         }
     }

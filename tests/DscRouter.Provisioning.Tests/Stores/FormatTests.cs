@@ -20,7 +20,7 @@ public sealed class FormatTests : IDisposable
 
         var revisions = store.Revisions.Revisions(ulong.MaxValue, 10);
         Assert.Equal(
-            [(3ul, "noc", "trying it out"), (2ul, "admin", "many records"), (1ul, "(file)", "read from /etc/dsc-router/edge.yaml")],
+            [(3ul, "noc", "trying it out"), (2ul, "admin", "many records"), (1ul, "(file)", "read from /srv/edge.yaml")],
             revisions.Select(entry => (entry.Revision.Number, entry.Revision.Author, entry.Revision.Comment)));
         var first = Models.Parse(File.ReadAllText(Path.Combine(fixtures, "revision-1.yaml")));
         Assert.Equal(first, store.Revisions.Load(revisions[2].Root).Model);
