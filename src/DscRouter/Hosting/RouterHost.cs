@@ -32,7 +32,8 @@ internal static partial class RouterHost
         using var logs = Logs(options, time);
         var log = new EventJournal(new RateLimitedLogger(logs.CreateLogger("DscRouter"), time), time);
         using var network = new SocketNetwork(time, SocketNetwork.DefaultEventLoops);
-        var agent = new DiameterAgent(new NodeServices(network, new Clock(time), log, new BaseMessages(data.NextOriginStateId(time), time)));
+        var agent = new DiameterAgent(
+            new NodeServices(network, new Clock(time), log, new BaseMessages(data.NextOriginStateId(time), time)));
         using var provisioner = new Provisioner(store, new LiveConfiguration(store, agent, BuiltIn(), log, time), time);
         var file = options.ConfigurationFile is { } path ? new FileKeeper(path, provisioner, store) : null;
 
@@ -59,7 +60,7 @@ internal static partial class RouterHost
             Start(provisioner, file, options.Overwrite);
             started.SetResult();
             Banner.Print(router, web, options);
-            await Task.Delay(Timeout.Infinite, web.Stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
+            await web.WaitForSignalAsync();
 
             // The ports outlast the agent, so that /readyz can say that it is draining.
             provisioner.Dispose();
