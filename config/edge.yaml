@@ -1,3 +1,5 @@
+# yaml-language-server: $schema=dsc-router.schema.json
+#
 # An edge agent between roaming partners' MMEs and two home HSSs. Copy it, change the names and addresses, and run:
 #
 #   dsc-router config check edge.yaml

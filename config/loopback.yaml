@@ -1,4 +1,4 @@
-# What `dsc-router run` does without a configuration: it lets in any peer on this machine,
+# What `dsc-router run` does with an empty store and no file: it lets in any peer on this machine,
 # and relays by Destination-Host and Destination-Realm.
 diameter:
   nodes:

@@ -13,7 +13,10 @@ internal sealed class ProvisioningBenchmark(int records)
 
     private static readonly string Yaml = TestConfiguration.Edge(
         "initial_table: by-imsi\npeers: [{ name: hss, host: hss.home.test }]",
-        "tables: [{ name: by-imsi, match: avp, avp: User-Name, search: prefix }]\nresult_tables: [{ name: hss, records: [{ peer: hss }] }]");
+        """
+        tables: [{ name: by-imsi, match: avp, avp: User-Name, search: prefix }]
+        result_tables: [{ name: hss, records: [{ peer: hss }] }]
+        """);
 
     public async Task RunAsync()
     {
@@ -28,10 +31,12 @@ internal sealed class ProvisioningBenchmark(int records)
         var before = StoreBytes(router);
         await TimeAsync("add one record", Commits, round => again.AddRecordAsync("by-imsi", $"999{round}", "hss"));
         await TimeAsync("change one record", Commits, round => again.Provisioning.UpdateObjectAsync(
-            new() { Path = $"{List}/{Imsi(Spread(round))}", Object = new() { TableRecord = new() { Next = "dsc_discard" } } }).ResponseAsync);
+            new() { Path = $"{List}/{Imsi(Spread(round))}", Object = new() { TableRecord = new() { Next = "dsc_discard" } } })
+                .ResponseAsync);
         await TimeAsync("delete one record", Commits, round =>
             again.Provisioning.DeleteObjectAsync(new() { Path = $"{List}/{Imsi(Spread(round))}" }).ResponseAsync);
-        Console.WriteLine($"the store has {before >> 20} MiB, and grows by {(StoreBytes(router) - before) / (3 * Commits) >> 10} KiB a commit");
+        Console.WriteLine(
+            $"the store has {before >> 20} MiB, and grows by {(StoreBytes(router) - before) / (3 * Commits) >> 10} KiB a commit");
         Console.WriteLine($"the router uses {(long)(await router.ScrapeAsync()).Sum("dsc_process_resident_memory_bytes") >> 20} MiB");
 
         await using (var file = File.CreateText(router.Folder.PathOf("router.yaml")))

@@ -34,7 +34,8 @@ internal static class AdminApi
         services.AddGrpcReflection();
         services.AddGrpcHealthChecks(options => Services.ToList().ForEach(service => options.Services.Map(service.FullName, _ => true)))
             .AddCheck("serving", () => router.Agent.IsServing ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy());
-        services.Configure<HealthCheckPublisherOptions>(options => (options.Delay, options.Period) = (TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(5)));
+        services.Configure<HealthCheckPublisherOptions>(options =>
+            (options.Delay, options.Period) = (TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(5)));
 
         // Only these services, which no stranger reaches, take large messages.
         void Add<TService>(TService service)

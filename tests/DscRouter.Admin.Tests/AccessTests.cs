@@ -42,7 +42,8 @@ public class AccessTests
         }
 
         var audit = (await admin.Access.ListAuditEntriesAsync(new() { PageSize = 10_000 })).Entries;
-        Assert.Equal(refusals, audit.Count(entry => entry.Refused && (entry.Caller == "" || entry.Detail.StartsWith("this takes", StringComparison.Ordinal))));
+        Assert.Equal(refusals,
+            audit.Count(entry => entry.Refused && (entry.Caller == "" || entry.Detail.StartsWith("this takes", StringComparison.Ordinal))));
         Assert.Equal(1ul, (await admin.Operations.GetStatusAsync(new())).Revision);
     }
 
@@ -65,7 +66,8 @@ public class AccessTests
     {
         using var router = await RouterProcess.StartAsync(Yaml, "--log-level", "debug");
         var own = router.Token;
-        Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(Path.Combine(router.Data, "admin.token")) == (UnixFileMode)0b110_000_000);
+        Assert.True(OperatingSystem.IsWindows()
+            || File.GetUnixFileMode(Path.Combine(router.Data, "admin.token")) == (UnixFileMode)0b110_000_000);
         using var before = router.Connect();
         var token = (await before.Access.CreateCredentialAsync(new() { Credential = new() { Name = "noc", Role = Role.Operator } })).Token;
         var printed = router.Process.ToString();
@@ -81,7 +83,8 @@ public class AccessTests
         var stored = Encoding.Latin1.GetString(File.ReadAllBytes(Path.Combine(router.Data, "store.sqlite")));
 
         await admin.Access.DeleteCredentialAsync(new() { Name = "noc" });
-        await Assert.ThrowsAsync<RpcException>(async () => await events.ResponseStream.ReadAllAsync().CountAsync().AsTask().WaitAsync(Eventually.Patience));
+        await Assert.ThrowsAsync<RpcException>(async () =>
+            await events.ResponseStream.ReadAllAsync().CountAsync().AsTask().WaitAsync(Eventually.Patience));
         await RefusedAsync(StatusCode.Unauthenticated, async () => await noc.Operations.GetStatusAsync(new()));
         Assert.All([own, token], secret => Assert.DoesNotContain(secret[4..], $"{printed} {router.Process} {shown} {stored}"));
     }
@@ -100,13 +103,16 @@ public class AccessTests
     {
         using TestAuthority authority = new(), foreign = new();
         var (certificate, key) = authority.IssueFiles("localhost");
-        using var router = await RouterProcess.StartAsync(Yaml, "--admin-certificate", certificate, "--admin-key", key, "--admin-ca", authority.CaFile);
+        using var router = await RouterProcess.StartAsync(
+            Yaml, "--admin-certificate", certificate, "--admin-key", key, "--admin-ca", authority.CaFile);
         AdminClient Connect(string token, TestAuthority issuer = null, string name = null) =>
             new(router.Admin.Replace("127.0.0.1", "localhost"), token, authority.Client(issuer?.Issue(name), "localhost"));
         using var admin = Connect(router.Token);
-        await admin.Access.CreateCredentialAsync(new() { Credential = new() { Name = "oss", Role = Role.Viewer, CertificateName = "oss.test" } });
+        await admin.Access.CreateCredentialAsync(
+            new() { Credential = new() { Name = "oss", Role = Role.Viewer, CertificateName = "oss.test" } });
 
-        using AdminClient known = Connect("", authority, "oss.test"), unknown = Connect("", authority, "x.test"), forged = Connect("", foreign, "oss.test");
+        using AdminClient known = Connect("", authority, "oss.test"), unknown = Connect("", authority, "x.test"),
+            forged = Connect("", foreign, "oss.test");
         Assert.Equal(1ul, (await known.Operations.GetStatusAsync(new())).Revision);
         await RefusedAsync(StatusCode.PermissionDenied, () => known.AddRecordAsync("by-imsi", "1", "two"));
         await RefusedAsync(StatusCode.Unauthenticated, async () => await unknown.Operations.GetStatusAsync(new()));
@@ -146,7 +152,8 @@ public class AccessTests
         {
             return $"{refusal.StatusCode}";
         }
-        catch (RpcException refusal) when (refusal.StatusCode is StatusCode.InvalidArgument or StatusCode.NotFound or StatusCode.FailedPrecondition)
+        catch (RpcException refusal)
+            when (refusal.StatusCode is StatusCode.InvalidArgument or StatusCode.NotFound or StatusCode.FailedPrecondition)
         {
             // The method itself has looked at the request.
         }
@@ -163,7 +170,8 @@ public class AccessTests
 
         var route = $"{rule.Get}{rule.Put}{rule.Post}{rule.Patch}{rule.Delete}".Replace("{path=**}", "none").Replace("{name}", "none");
         using var request = new HttpRequestMessage(new HttpMethod($"{rule.PatternCase}".ToUpperInvariant()), $"{router.Http}{route}");
-        request.Content = rule.Body == "" ? null : new StringContent(rule.Body == "configuration" ? "[]" : "{}", Encoding.UTF8, "application/json");
+        request.Content = rule.Body == "" ? null : new StringContent(
+            rule.Body == "configuration" ? "[]" : "{}", Encoding.UTF8, "application/json");
         request.Headers.Authorization = token == "" ? null : new("Bearer", token);
         using var response = await Web.SendAsync(request, HttpCompletionOption.ResponseHeadersRead).WaitAsync(Eventually.Patience);
         return [response.StatusCode switch

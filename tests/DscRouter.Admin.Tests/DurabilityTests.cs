@@ -18,7 +18,8 @@ public class DurabilityTests
             using var admin = router.Connect();
             var live = await admin.Provisioning.GetConfigurationAsync(new());
             Assert.InRange(live.Revision, acknowledged, acknowledged + 1);
-            Assert.Equal(Enumerable.Range(2, (int)live.Revision - 1).SelectMany(ValuesOf), live.Configuration.Diameter.Tables[0].Records.Select(record => record.Value));
+            Assert.Equal(Enumerable.Range(2, (int)live.Revision - 1)
+                .SelectMany(ValuesOf), live.Configuration.Diameter.Tables[0].Records.Select(record => record.Value));
             Assert.Equal(live.Revision, (await admin.Access.ListAuditEntriesAsync(new() { PageSize = 1 })).Entries[0].Number);
 
             // The first commit of a process mostly compiles code, so the moment is drawn among the later ones.
@@ -47,7 +48,8 @@ public class DurabilityTests
         {
             Directory.CreateDirectory(prepared.Data);
             prepared.Environment["DSC_TOKEN"] = "token";
-            prepared.Launcher = [unshare, "--map-root-user", "--mount", "sh", "-c", """mount -t tmpfs -o size=1m none "$0" && exec "$@" """, prepared.Data];
+            prepared.Launcher =
+                [unshare, "--map-root-user", "--mount", "sh", "-c", """mount -t tmpfs -o size=1m none "$0" && exec "$@" """, prepared.Data];
         });
         using var admin = router.Connect("token");
         using var hss = (await TestPeer.ConnectAsync(router.Address, "hss1.home.test")).Serving();

@@ -50,7 +50,8 @@ public sealed class ProvisioningTests : IAsyncLifetime
         using var import = _admin.Provisioning.ImportObjects();
         foreach (var part in Enumerable.Range(0, 5000).Chunk(1000))
         {
-            var records = part.Select(i => new ModelObject { TableRecord = new() { Value = $"{i:d4}", Next = i % 2 == 0 ? "one" : "two" } });
+            var records = part.Select(i =>
+                new ModelObject { TableRecord = new() { Value = $"{i:d4}", Next = i % 2 == 0 ? "one" : "two" } });
             await import.RequestStream.WriteAsync(new() { Path = "tables/by-imsi/records", Objects = { records } });
         }
 
@@ -75,7 +76,8 @@ public sealed class ProvisioningTests : IAsyncLifetime
     {
         using (var import = _admin.Provisioning.ImportObjects())
         {
-            await import.RequestStream.WriteAsync(new() { Path = "tables/by-imsi/records", Objects = { new ModelObject { TableRecord = new() { Value = "1" } } } });
+            await import.RequestStream.WriteAsync(
+                new() { Path = "tables/by-imsi/records", Objects = { new ModelObject { TableRecord = new() { Value = "1" } } } });
         }
 
         Assert.Equal(2ul, (await _admin.AddRecordAsync("by-imsi", "1", "two")).Revision);
@@ -87,11 +89,13 @@ public sealed class ProvisioningTests : IAsyncLifetime
         var live = (await _admin.Provisioning.GetConfigurationAsync(new())).Configuration;
         live.Diameter.Tables[0].Records.Add(Enumerable.Range(0, 500).Select(i => new TableRecord { Value = $"{i}", Next = "nowhere" }));
 
-        var refusal = await RefusedAsync(StatusCode.InvalidArgument, async () => await _admin.Provisioning.ApplyConfigurationAsync(new() { Configuration = live }));
+        var refusal = await RefusedAsync(StatusCode.InvalidArgument, async () =>
+            await _admin.Provisioning.ApplyConfigurationAsync(new() { Configuration = live }));
 
         Assert.Equal("diameter/tables/by-imsi/records/0/next", refusal.GetRpcStatus().GetDetail<BadRequest>().FieldViolations[0].Field);
         Assert.InRange(refusal.GetRpcStatus().CalculateSize(), 1, 4500);
-        Assert.Equal(500, (await _admin.Provisioning.ValidateConfigurationAsync(new() { Source = new() { Configuration = live } })).Errors.Count);
+        Assert.Equal(500, (await _admin.Provisioning.ValidateConfigurationAsync(new() { Source = new() { Configuration = live } }))
+            .Errors.Count);
         Assert.Equal(500u, (await _admin.Provisioning.DiffConfigurationsAsync(new() { After = new() { Configuration = live } })).Total);
         var entry = (await _admin.Access.ListAuditEntriesAsync(new())).Entries[0];
         Assert.Equal(("admin", "ApplyConfiguration", true), (entry.Caller, entry.Action, entry.Refused));
@@ -110,15 +114,19 @@ public sealed class ProvisioningTests : IAsyncLifetime
             return (response.StatusCode, JsonNode.Parse(await response.Content.ReadAsStringAsync()));
         }
 
-        await SendAsync("POST", "/v1/lists/peers?options.comment=hello", """{ "peer": { "name": "hss3", "host": "a.test", "realm": "test" } }""");
-        await SendAsync("PATCH", "/v1/objects/peers/hss3?updateMask=realm,watchdogInterval", """{ "peer": { "watchdog_interval": "7s" } }""");
+        await SendAsync(
+            "POST", "/v1/lists/peers?options.comment=hello", """{ "peer": { "name": "hss3", "host": "a.test", "realm": "test" } }""");
+        await SendAsync(
+            "PATCH", "/v1/objects/peers/hss3?updateMask=realm,watchdogInterval", """{ "peer": { "watchdog_interval": "7s" } }""");
         var (_, found) = await SendAsync("GET", "/v1/objects/diameter/nodes/edge/peers/hss3");
         Assert.Equal(("", "7s"), ((string)found["peer"]["realm"], (string)found["peer"]["watchdogInterval"]));
         Assert.Equal("hello", (string)(await SendAsync("GET", "/v1/revisions")).Item2["revisions"][1]["comment"]);
 
         var (status, error) = await SendAsync("DELETE", "/v1/objects/result_tables/one");
-        Assert.Equal((HttpStatusCode.BadRequest, "diameter/tables/by-imsi/default/next"), (status, (string)error["details"][0]["fieldViolations"][0]["field"]));
-        Assert.Equal(HttpStatusCode.BadRequest, (await SendAsync("POST", "/v1/lists/peers", """{ "peer": { "name": "x", "host": "x", "hots": 1 } }""")).Item1);
+        Assert.Equal((HttpStatusCode.BadRequest, "diameter/tables/by-imsi/default/next"),
+            (status, (string)error["details"][0]["fieldViolations"][0]["field"]));
+        Assert.Equal(HttpStatusCode.BadRequest,
+            (await SendAsync("POST", "/v1/lists/peers", """{ "peer": { "name": "x", "host": "x", "hots": 1 } }""")).Item1);
         Assert.Equal(HttpStatusCode.BadRequest, (await SendAsync("DELETE", "/v1/objects/peers/hss3?options.dryrun=true")).Item1);
         Assert.Equal(HttpStatusCode.OK, (await SendAsync("GET", "/v1/objects/peers/hss3")).Item1);
     }
@@ -139,7 +147,8 @@ public sealed class ProvisioningTests : IAsyncLifetime
         var status = (await _admin.Operations.GetStatusAsync(new() { Peer = "hss1" })).Nodes[0].Peers.Single();
         Assert.Equal((RequestedState.Inactive, ActualState.Inactive), (status.Requested, status.Actual));
         var explanation = await _admin.Operations.ExplainAsync(new() { Request = new() { Hex = Convert.ToHexString(Air().Encode()) } });
-        Assert.Equal(("one", "hss2", CandidateState.Inactive), (explanation.Destination, explanation.Peer, explanation.Candidates[0].State));
+        Assert.Equal(
+            ("one", "hss2", CandidateState.Inactive), (explanation.Destination, explanation.Peer, explanation.Candidates[0].State));
 
         await _admin.Operations.ActivateAsync(new() { Path = "peers/hss1" });
         var stream = events.ResponseStream.ReadAllAsync();

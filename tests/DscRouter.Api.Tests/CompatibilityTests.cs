@@ -19,7 +19,8 @@ public class CompatibilityTests
 
     [Fact]
     public void Every_message_field_value_and_method_has_a_comment() =>
-        Assert.Empty(Protos.Declarations.Where(declaration => Protos.CommentOf(declaration) == "").Select(declaration => declaration.FullName));
+        Assert.Empty(Protos.Declarations.Where(declaration => Protos.CommentOf(declaration) == "")
+            .Select(declaration => declaration.FullName));
 
     private static string Describe(IDescriptor declaration) => $"{declaration.FullName} " + declaration switch
     {
@@ -28,7 +29,8 @@ public class CompatibilityTests
         EnumValueDescriptor value => $"= {value.Number}",
         MethodDescriptor method => $"({(method.IsClientStreaming ? "stream " : "")}{method.InputType.Name}) "
             + $"({(method.IsServerStreaming ? "stream " : "")}{method.OutputType.Name}) "
-            + $"{method.GetOptions().GetExtension(OptionsExtensions.RequiredRole)} {method.GetOptions().GetExtension(AnnotationsExtensions.Http)}".Trim(),
+            + $"{method.GetOptions().GetExtension(OptionsExtensions.RequiredRole)}"
+            + $" {method.GetOptions().GetExtension(AnnotationsExtensions.Http)}".TrimEnd(),
         _ => $"in {declaration.File.Name}",
     };
 

@@ -12,7 +12,8 @@ public class SchemaTests
 {
     private const string File = "config/dsc-router.schema.json";
 
-    private static readonly JsonSerializerOptions Layout = new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Layout =
+        new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     private readonly JsonObject _definitions = [];
 
@@ -67,7 +68,8 @@ public class SchemaTests
         // An editor takes 00101 for a number and `no` for a boolean, and we read both as text.
         FieldType.String => Typed("string", "number", "boolean"),
         FieldType.Bool => Typed("boolean"),
-        FieldType.Enum => new JsonObject { ["enum"] = new JsonArray([.. EnumText.Of(field.EnumType).Choices.Select(name => (JsonNode)name)]) },
+        FieldType.Enum =>
+            new JsonObject { ["enum"] = new JsonArray([.. EnumText.Of(field.EnumType).Choices.Select(name => (JsonNode)name)]) },
         FieldType.Message when ScalarText.Covers(field) => With(Typed("string"), "pattern", @"^([0-9.]+ ?(h|m|s|ms|us|ns) ?)+$"),
         FieldType.Message => Reference(field.MessageType),
         FieldType.UInt32 or FieldType.UInt64 => With(Typed("integer"), "minimum", 0),

@@ -26,7 +26,8 @@ public class AlarmAndEventTests
         conditions.Clear();
         _time.Advance(AlarmBoard.Interval);
         Assert.Equal(
-            ["Warning: minor alarm hot on a: warm", "Warning: major alarm hot on a: warm", "Information: alarm hot on a is cleared"], _log.Lines);
+            ["Warning: minor alarm hot on a: warm", "Warning: major alarm hot on a: warm", "Information: alarm hot on a is cleared"],
+                _log.Lines);
     }
 
     [Fact]
@@ -34,7 +35,8 @@ public class AlarmAndEventTests
     {
         var journal = new EventJournal(_log, _time);
         void Log(int count, LogLevel level = LogLevel.Information) =>
-            Enumerable.Range(0, count).ToList().ForEach(_ => journal.Log(level, new EventId(1, "PeerLost"), "text", null, (text, _) => text));
+            Enumerable.Range(0, count).ToList()
+                .ForEach(_ => journal.Log(level, new EventId(1, "PeerLost"), "text", null, (text, _) => text));
         Log(5);
         await using var events = journal.Follow(recent: 1, CancellationToken.None).GetAsyncEnumerator();
         await events.MoveNextAsync();

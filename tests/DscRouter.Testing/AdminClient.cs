@@ -37,7 +37,8 @@ internal sealed class AdminClient : IDisposable
         Object = new() { TableRecord = new() { Value = value, Next = next } },
     }).ResponseAsync;
 
-    public async Task<string> AlarmsAsync() => string.Join(' ', (await Operations.ListAlarmsAsync(new())).Alarms.Select(alarm => alarm.Kind));
+    public async Task<string> AlarmsAsync() =>
+        string.Join(' ', (await Operations.ListAlarmsAsync(new())).Alarms.Select(alarm => alarm.Kind));
 
     public void Dispose() => _channel.Dispose();
 }

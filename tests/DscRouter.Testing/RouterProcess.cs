@@ -68,7 +68,8 @@ internal sealed partial class RouterProcess : IDisposable
     public static async Task<(int ExitCode, string Output, string Errors)> RunAsync(params string[] arguments)
     {
         using var home = new TemporaryFolder();
-        using var process = new ChildProcess(Executable, arguments, environment: new Dictionary<string, string> { ["XDG_DATA_HOME"] = home.Path });
+        using var process = new ChildProcess(
+            Executable, arguments, environment: new Dictionary<string, string> { ["XDG_DATA_HOME"] = home.Path });
         return (await process.ExitCodeAsync(), process.Output, process.Errors);
     }
 

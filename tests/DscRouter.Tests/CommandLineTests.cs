@@ -34,7 +34,8 @@ public sealed class CommandLineTests : IDisposable
             {file}:8: node "edge" sends its requests to "nothing", which does not exist.
             {file}:9:
             """;
-        foreach (var command in (string[][])[["config", "check", file], ["run", "--config", file, "--data", _folder.Path, .. RouterProcess.FreePorts]])
+        foreach (var command in (string[][])[["config", "check", file],
+            ["run", "--config", file, "--data", _folder.Path, .. RouterProcess.FreePorts]])
         {
             var (code, output, errors) = await RouterProcess.RunAsync(command);
             Assert.Equal((2, ""), (code, output));
@@ -81,7 +82,8 @@ public sealed class CommandLineTests : IDisposable
         var port = ((IPEndPoint)taken.LocalEndpoint).Port;
         var file = _folder.Write("router.yaml", Edge().Replace("port: 0", $"port: {(isDiameter ? port : 0)}"));
         var (code, _, errors) = await RouterProcess.RunAsync(
-            "run", "--config", file, "--data", _folder.PathOf("data"), "--admin", "127.0.0.1:0", "--http", $"127.0.0.1:{(isDiameter ? 0 : port)}");
+            "run", "--config", file, "--data", _folder.PathOf("data"), "--admin", "127.0.0.1:0", "--http",
+                $"127.0.0.1:{(isDiameter ? 0 : port)}");
         Assert.Equal(1, code);
         Assert.Contains(message, Assert.Single(errors.Split('\n')));
     }
@@ -92,7 +94,8 @@ public sealed class CommandLineTests : IDisposable
         using var first = await RouterProcess.StartAsync(Edge());
         using var before = await TestPeer.ConnectAsync(first.Address, "mme1.visited.test");
         string[] again =
-            ["run", "--config", first.Folder.PathOf("router.yaml"), "--data", first.Folder.PathOf("data"), "--http", "localhost:0", "--admin", "localhost:0"];
+            ["run", "--config", first.Folder.PathOf("router.yaml"), "--data", first.Folder.PathOf("data"), "--http", "localhost:0",
+                "--admin", "localhost:0"];
         var (code, _, errors) = await RouterProcess.RunAsync(again);
         Assert.Equal(1, code);
         Assert.Contains("another dsc-router is using it", errors);

@@ -8,6 +8,7 @@ using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
 using DscRouter.Provisioning;
 using DscRouter.Provisioning.Stores;
+using DscRouter.Telemetry.Counters;
 using Google.Protobuf.WellKnownTypes;
 using Google.Rpc;
 
@@ -59,7 +60,8 @@ internal sealed partial class Credentials
             if (_known.Find(other => other.Credential.Name.Equals(credential.Name, StringComparison.OrdinalIgnoreCase)
                 || (token.Length == 0 && other.Credential.CertificateName == credential.CertificateName)) is { } taken)
             {
-                throw new RefusalException(Code.AlreadyExists, $"credential {taken.Credential.Name.Quoted()} has that name or certificate already.");
+                throw new RefusalException(
+                    Code.AlreadyExists, $"credential {taken.Credential.Name.Quoted()} has that name or certificate already.");
             }
 
             if (_known.Count > MostCredentials)
@@ -67,7 +69,7 @@ internal sealed partial class Credentials
                 throw new RefusalException(Code.ResourceExhausted, $"there are {MostCredentials} credentials. Delete one first.");
             }
 
-            var detail = $"created credential {credential.Name} as {credential.Role.ToString().ToLowerInvariant()}";
+            var detail = $"created credential {credential.Name} as {credential.Role.Label()}";
             _store.Write(caller, detail, () => _store.Credentials.Add(credential, known.TokenHash));
             _known = _known.Add(known);
         }
@@ -80,7 +82,8 @@ internal sealed partial class Credentials
         lock (_gate)
         {
             var known = name == OwnName
-                ? throw new RefusalException(Code.FailedPrecondition, "to replace the router's own token, remove its file or change DSC_TOKEN, and restart.")
+                ? throw new RefusalException(
+                    Code.FailedPrecondition, "to replace the router's own token, remove its file or change DSC_TOKEN, and restart.")
                 : _known.Find(known => known.Credential.Name == name)
                     ?? throw new RefusalException(Code.NotFound, $"there is no credential {name.Quoted()}.");
             _store.Write(caller, $"deleted credential {name}", () => _store.Credentials.Remove(name));
@@ -99,7 +102,8 @@ internal sealed partial class Credentials
 
     private static Credential Checked(Credential credential) =>
         !ValidName().IsMatch(credential.Name)
-            ? throw RefusalException.Invalid("credential.name", "a credential needs a name of up to 64 letters, digits, \"-\", \"_\", \".\" and \"@\".")
+            ? throw RefusalException.Invalid(
+                "credential.name", "a credential needs a name of up to 64 letters, digits, \"-\", \"_\", \".\" and \"@\".")
         : credential.Role == Role.Unspecified
             ? throw RefusalException.Invalid("credential.role", "a credential needs a role: viewer, operator or admin.")
         : credential.CertificateName.Length > 255

@@ -2,6 +2,7 @@ using System.Net;
 using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
 using DscRouter.Provisioning.Stores;
+using DscRouter.Telemetry.Counters;
 using Google.Protobuf.Reflection;
 using Google.Rpc;
 using Grpc.AspNetCore.Server;
@@ -17,14 +18,15 @@ internal sealed class Gatekeeper(Credentials credentials, RefusalRecorder refusa
     // A method that names no role is for admins, so forgetting one opens nothing.
     private readonly Dictionary<string, Role> _roles = services.SelectMany(service => service.Methods).ToDictionary(
         method => $"/{method.Service.FullName}/{method.Name}",
-        method => method.GetOptions()?.GetExtension(OptionsExtensions.RequiredRole) is { } role and not Role.Unspecified ? role : Role.Admin);
+        method =>
+            method.GetOptions()?.GetExtension(OptionsExtensions.RequiredRole) is { } role and not Role.Unspecified ? role : Role.Admin);
 
     public static Caller CallerOf(HttpContext context) => (Caller)context.Items[typeof(Caller)]!;
 
     public static Caller CallerOf(ServerCallContext call) => CallerOf(call.GetHttpContext());
 
     public static string Needs(Role role, Caller caller) =>
-        $"this takes the {role.ToString().ToLowerInvariant()} role, and {caller.Name} has only {caller.Role.ToString().ToLowerInvariant()}.";
+        $"this takes the {role.Label()} role, and {caller.Name} has only {caller.Role.Label()}.";
 
     /// <summary>Reflection, and any path that is nothing, is for whoever may read.</summary>
     public Role RoleFor(string method) => _roles.GetValueOrDefault(method, Role.Viewer);
@@ -41,8 +43,8 @@ internal sealed class Gatekeeper(Credentials credentials, RefusalRecorder refusa
         var method = metadata?.GetMetadata<GrpcMethodMetadata>()?.Method;
         var known = Recognise(context);
         var address = new IPEndPoint(context.Connection.RemoteIpAddress ?? IPAddress.None, context.Connection.RemotePort);
-        var caller = new Caller(
-            known?.Credential.Name ?? "", method?.Name ?? $"{context.Request.Path}".Printable(), $"{address}", known?.Credential.Role ?? default);
+        var action = method?.Name ?? $"{context.Request.Path}".Printable();
+        var caller = new Caller(known?.Credential.Name ?? "", action, $"{address}", known?.Credential.Role ?? Role.Unspecified);
         if (Objection(context, caller, RoleFor(method?.FullName ?? "")) is var (code, why))
         {
             await refusals.RecordAsync(caller, why);
@@ -94,7 +96,8 @@ internal sealed class Gatekeeper(Credentials credentials, RefusalRecorder refusa
         const string Scheme = "Bearer ";
         return context.Request.Headers.Authorization switch
         {
-            [{ } header] when header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) => credentials.WithToken(header[Scheme.Length..].Trim()),
+            [{ } header] when header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) =>
+                credentials.WithToken(header[Scheme.Length..].Trim()),
             [] when context.Connection.ClientCertificate is { } certificate => credentials.WithCertificate(certificate),
             _ => null,
         };

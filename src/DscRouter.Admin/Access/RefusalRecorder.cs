@@ -26,7 +26,8 @@ internal sealed partial class RefusalRecorder(Store store, ILogger log, TimeProv
     /// <returns>False if the store cannot be written, which has an alarm of its own.</returns>
     public bool Record(Caller caller, string why)
     {
-        CallRefused(log, caller.Action, caller.Name is "" ? "a stranger" : caller.Name, caller.Address is "" ? "this router" : caller.Address, why);
+        CallRefused(
+            log, caller.Action, caller.Name is "" ? "a stranger" : caller.Name, caller.Address is "" ? "this router" : caller.Address, why);
         try
         {
             store.RecordRefusal(caller, why);

@@ -28,7 +28,9 @@ internal sealed class CallInterceptor(Gatekeeper gatekeeper, RefusalRecorder ref
             context.CancellationToken).Unwrap());
 
     public override Task<TResponse> ClientStreamingServerHandler<TRequest, TResponse>(
-        IAsyncStreamReader<TRequest> requestStream, ServerCallContext context, ClientStreamingServerMethod<TRequest, TResponse> continuation) =>
+        IAsyncStreamReader<TRequest> requestStream,
+        ServerCallContext context,
+        ClientStreamingServerMethod<TRequest, TResponse> continuation) =>
         GuardAsync(context, () => continuation(requestStream, context));
 
     private static RpcException ToStatus(RefusalException refusal)

@@ -29,12 +29,14 @@ internal sealed class OperationsEndpoint(RouterParts router) : OperationsService
 
     public override Task<ChangeResult> Activate(ActivationRequest request, ServerCallContext context) => SetActive(request, true, context);
 
-    public override Task<ChangeResult> Deactivate(ActivationRequest request, ServerCallContext context) => SetActive(request, false, context);
+    public override Task<ChangeResult> Deactivate(ActivationRequest request, ServerCallContext context) =>
+        SetActive(request, false, context);
 
     public override Task<ListAlarmsResponse> ListAlarms(ListAlarmsRequest request, ServerCallContext context) =>
         Task.FromResult(new ListAlarmsResponse { Alarms = { router.Alarms.Current() } });
 
-    public override async Task WatchEvents(WatchEventsRequest request, IServerStreamWriter<RouterEvent> responseStream, ServerCallContext context)
+    public override async Task WatchEvents(
+        WatchEventsRequest request, IServerStreamWriter<RouterEvent> responseStream, ServerCallContext context)
     {
         using var end = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken, router.Stopped);
         var events = router.Events.Follow(request.Recent, end.Token);
@@ -68,7 +70,8 @@ internal sealed class OperationsEndpoint(RouterParts router) : OperationsService
             : new Compilation(model, head.Routing) is var compilation && compilation.Routing is not null ? compilation.Routing
             : throw RefusalException.Of(Code.FailedPrecondition, "the configuration is invalid", compilation.Errors);
         var problems = new Problems();
-        return Task.FromResult(new Explainer(snapshot, router.Agent.DirectoryOf).Explain(request, problems) ?? throw Invalid(request, problems));
+        return Task.FromResult(new Explainer(snapshot, router.Agent.DirectoryOf).Explain(request, problems)
+            ?? throw Invalid(request, problems));
     }
 
     private static RefusalException Invalid(ExplainRequest request, Problems problems) => RefusalException.Of(
@@ -82,5 +85,7 @@ internal sealed class OperationsEndpoint(RouterParts router) : OperationsService
 
     private Task<ChangeResult> SetActive(ActivationRequest request, bool isActive, ServerCallContext context) =>
         Task.FromResult(router.Provisioner.Change(
-            model => ObjectEdits.SetActive(model, ObjectPath.Parse(request.Path), isActive), request.Options ?? new(), Gatekeeper.CallerOf(context)));
+            model => ObjectEdits.SetActive(model, ObjectPath.Parse(request.Path), isActive),
+            request.Options ?? new(),
+            Gatekeeper.CallerOf(context)));
 }

@@ -17,7 +17,8 @@ internal sealed class ProvisioningEndpoint(Provisioner provisioner, Store store)
 
     private readonly ObjectReader _reader = new(provisioner);
 
-    public override Task<ModelObject> GetObject(GetObjectRequest request, ServerCallContext context) => Task.FromResult(_reader.Get(request));
+    public override Task<ModelObject> GetObject(GetObjectRequest request, ServerCallContext context) =>
+        Task.FromResult(_reader.Get(request));
 
     public override Task<ListObjectsResponse> ListObjects(ListObjectsRequest request, ServerCallContext context) =>
         Task.FromResult(_reader.List(request));
@@ -33,7 +34,8 @@ internal sealed class ProvisioningEndpoint(Provisioner provisioner, Store store)
     public override Task<ChangeResult> DeleteObject(DeleteObjectRequest request, ServerCallContext context) =>
         Change(model => ObjectEdits.Delete(model, ObjectPath.Parse(request.Path)), request.Options, context);
 
-    public override async Task<ChangeResult> ImportObjects(IAsyncStreamReader<ImportObjectsRequest> requestStream, ServerCallContext context)
+    public override async Task<ChangeResult> ImportObjects(
+        IAsyncStreamReader<ImportObjectsRequest> requestStream, ServerCallContext context)
     {
         var first = await requestStream.MoveNext() ? requestStream.Current : throw RefusalException.Invalid("path", "the import is empty.");
         var path = ObjectPath.Parse(first.Path);
@@ -42,7 +44,8 @@ internal sealed class ProvisioningEndpoint(Provisioner provisioner, Store store)
         {
             var part = requestStream.Current;
             ValueCheck.Require(part);
-            if (!ReferenceEquals(part, first) && (Differs(part.Path, first.Path) || Differs(part.Options, first.Options) || Differs(part.Mode, first.Mode)))
+            if (!ReferenceEquals(part, first)
+                && (Differs(part.Path, first.Path) || Differs(part.Options, first.Options) || Differs(part.Mode, first.Mode)))
             {
                 throw RefusalException.Invalid("path", "the path, mode and options of an import are those of its first part.");
             }
@@ -50,14 +53,15 @@ internal sealed class ProvisioningEndpoint(Provisioner provisioner, Store store)
             objects.AddRange(part.Objects.Select(wrapper => ObjectEdits.Unwrap(wrapper, path.Kind, "objects")));
             if (objects.Count > MostImportedObjects || (bytes += part.CalculateSize()) > 2L * AdminApi.LargestMessage)
             {
-                throw new RefusalException(Code.ResourceExhausted, $"an import may have {MostImportedObjects} objects and 512 MiB at most.");
+                throw new RefusalException(
+                    Code.ResourceExhausted, $"an import may have {MostImportedObjects} objects and 512 MiB at most.");
             }
         }
         while (await requestStream.MoveNext());
 
         // A stream that was broken off ends in an exception above, so only a whole import gets here.
-        return await Offload.RunAsync(
-            () => Change(model => ObjectEdits.Import(model, path, objects, first.Mode), first.Options, context), context.CancellationToken).Unwrap();
+        Edit Import(Configuration model) => ObjectEdits.Import(model, path, objects, first.Mode);
+        return await Offload.RunAsync(() => Change(Import, first.Options, context), context.CancellationToken).Unwrap();
 
         static bool Differs<T>(T later, T original) => later is not (null or "" or ImportMode.Unspecified) && !later.Equals(original);
     }
@@ -73,7 +77,8 @@ internal sealed class ProvisioningEndpoint(Provisioner provisioner, Store store)
         request.Options,
         context);
 
-    public override Task<ValidateConfigurationResponse> ValidateConfiguration(ValidateConfigurationRequest request, ServerCallContext context)
+    public override Task<ValidateConfigurationResponse> ValidateConfiguration(
+        ValidateConfigurationRequest request, ServerCallContext context)
     {
         var compilation = new Compilation(provisioner.Read(request.Source).Model, provisioner.Head.Routing);
         return Task.FromResult(new ValidateConfigurationResponse { Errors = { compilation.Errors }, Warnings = { compilation.Warnings } });
@@ -88,7 +93,8 @@ internal sealed class ProvisioningEndpoint(Provisioner provisioner, Store store)
 
     public override Task<ListRevisionsResponse> ListRevisions(ListRevisionsRequest request, ServerCallContext context)
     {
-        var (entries, next) = Paging.NewestFirst(request.PageSize, request.PageToken, store.Revisions.Revisions, entry => entry.Revision.Number);
+        var (entries, next) = Paging.NewestFirst(
+            request.PageSize, request.PageToken, store.Revisions.Revisions, entry => entry.Revision.Number);
         return Task.FromResult(new ListRevisionsResponse { Revisions = { entries.Select(entry => entry.Revision) }, NextPageToken = next });
     }
 

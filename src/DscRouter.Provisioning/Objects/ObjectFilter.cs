@@ -32,7 +32,8 @@ internal sealed partial class ObjectFilter
             // 2000ms and 2s are one value, and only "*" is a wildcard.
             var usual = ScalarText.Parse(field, value.Value).Value is { } parsed ? YamlWriter.Scalar(field, parsed) : value.Value;
             var pattern = string.Join(".*", usual.Split('*').Select(Regex.Escape));
-            _conditions.Add((field, sign.Value == "=", new Regex($@"\A{pattern}\z", RegexOptions.NonBacktracking | RegexOptions.Singleline)));
+            _conditions.Add(
+                (field, sign.Value == "=", new Regex($@"\A{pattern}\z", RegexOptions.NonBacktracking | RegexOptions.Singleline)));
         }
     }
 

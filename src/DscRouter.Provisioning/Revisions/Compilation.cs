@@ -46,10 +46,12 @@ internal sealed class Compilation
 
         // A file that has vanished, say, is no user of what is being deleted.
         var name = ObjectKeys.Unescape(edit.Path.Split('/')[^1]).Quoted();
-        var users = errors.Where(error => error.Message.Contains(name, StringComparison.OrdinalIgnoreCase)).Select(error => error.Path).ToList();
+        var users = errors.Where(error => error.Message.Contains(name, StringComparison.OrdinalIgnoreCase)).Select(error => error.Path)
+            .ToList();
         var some = $"{string.Join(", ", users.Take(10).Select(user => user.Printable()))}{(users.Count > 10 ? " and more" : "")}";
         throw !edit.IsRemoval ? RefusalException.Of(Code.InvalidArgument, "the configuration would be invalid", errors)
             : users.Count == 0 ? RefusalException.Of(Code.FailedPrecondition, $"{edit.Path.Quoted()} cannot be deleted", errors)
-            : new RefusalException(Code.FailedPrecondition, $"{edit.Path.Quoted()} is in use by {some}. Change or delete those first.", errors);
+            : new RefusalException(
+                Code.FailedPrecondition, $"{edit.Path.Quoted()} is in use by {some}. Change or delete those first.", errors);
     }
 }

@@ -26,7 +26,8 @@ internal sealed class ConfirmationTimer(TimeProvider time, Action onExpiry) : ID
             (_waiting, _setAt) = (waiting, time.GetTimestamp());
             _setFor = waiting is null
                 ? Timeout.InfiniteTimeSpan
-                : TimeSpan.FromTicks(Math.Clamp((waiting.Due - time.GetUtcNow()).Ticks, TimeSpan.TicksPerMillisecond, waiting.Period.Ticks));
+                : TimeSpan.FromTicks(
+                    Math.Clamp((waiting.Due - time.GetUtcNow()).Ticks, TimeSpan.TicksPerMillisecond, waiting.Period.Ticks));
             _timer.Change(_setFor, RetryInterval);
         }
     }

@@ -154,7 +154,8 @@ internal sealed partial class LiveConfiguration
             var (author, comment) = (commit.Caller.Name, commit.Options.Comment);
             _store.Revisions.Add(pieces);
             _store.Revisions.Confirmation = confirmation;
-            _store.Revisions.Add(new Revision { Number = number, Time = now, Author = author, Comment = comment, Summary = summary }, tree.Id);
+            _store.Revisions.Add(
+                new Revision { Number = number, Time = now, Author = author, Comment = comment, Summary = summary }, tree.Id);
             WriteTheRest(commit, tree);
         });
         return new Head(number, tree, null, confirmation);

@@ -117,7 +117,7 @@ internal sealed class Provisioner : IDisposable
         }
     }
 
-    /// <summary>Puts the live revision in force, reading its certificates anew, unless something has since <paramref name="since"/>.</summary>
+    /// <summary>Compiles and applies the live revision anew, unless another snapshot has followed that one.</summary>
     public void RunUnlessChanged(Routing.RoutingSnapshot? since) => InTurn(live =>
     {
         if (ReferenceEquals(live.Head.Routing, since))
@@ -163,7 +163,8 @@ internal sealed class Provisioner : IDisposable
             throw RefusalException.Invalid("options.confirm_within", "the time to confirm must be from 1s to 24h.");
         }
 
-        if (options.Workspace.Length > 0 && (options.ConfirmWithin is not null || options.Comment.Length > 0 || options.StopMode != default))
+        if (options.Workspace.Length > 0
+            && (options.ConfirmWithin is not null || options.Comment.Length > 0 || options.StopMode != default))
         {
             throw RefusalException.Invalid(
                 "options.workspace", "a comment, a time to confirm and a stop mode belong to a workspace's commit, not to a change in it.");
@@ -200,7 +201,8 @@ internal sealed class Provisioner : IDisposable
         {
             throw new RefusalException(
                 Code.FailedPrecondition,
-                $"revision {Head.Revision} is waiting to be confirmed. Confirm it, roll it back, or give this change a time to confirm too.");
+                $"revision {Head.Revision} is waiting to be confirmed. Confirm it, roll it back, or give this change "
+                + "a time to confirm too.");
         }
 
         return options.ConfirmWithin?.ToTimeSpan() is { } period

@@ -78,15 +78,18 @@ internal sealed partial class Workspaces(Store store, TimeProvider time)
     [GeneratedRegex(@"\A[A-Za-z0-9_.-]{1,64}\z")]
     private static partial Regex ValidName();
 
-    private RefusalException Unknown(string name) => new(
-        Code.NotFound,
-        $"there is no workspace {name.Quoted()}.{Suggestion.For(name, store.Revisions.Workspaces().Select(entry => entry.Workspace.Name))}");
+    private RefusalException Unknown(string name)
+    {
+        var names = store.Revisions.Workspaces().Select(entry => entry.Workspace.Name);
+        return new RefusalException(Code.NotFound, $"there is no workspace {name.Quoted()}.{Suggestion.For(name, names)}");
+    }
 
     private OpenWorkspace New(string name, Head head)
     {
         if (!ValidName().IsMatch(name))
         {
-            throw RefusalException.Invalid("options.workspace", "a workspace needs a name of up to 64 letters, digits, \"-\", \"_\" and \".\".");
+            throw RefusalException.Invalid(
+                "options.workspace", "a workspace needs a name of up to 64 letters, digits, \"-\", \"_\" and \".\".");
         }
 
         return store.Revisions.Workspaces().Count < MostWorkspaces

@@ -41,7 +41,8 @@ internal sealed class Database : IDisposable
     private Database(string path)
     {
         _path = path;
-        _connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = path, Pooling = false, DefaultTimeout = 10 }.ToString());
+        _connection = new SqliteConnection(
+            new SqliteConnectionStringBuilder { DataSource = path, Pooling = false, DefaultTimeout = 10 }.ToString());
     }
 
     /// <summary>Why the last write failed, or null if it did not.</summary>

@@ -16,7 +16,9 @@ internal sealed class RevisionStore(Database database, int keptRevisions = 10_00
     {
         get => database.Query(
             row => new Confirmation(
-                (ulong)row.GetInt64(0), DateTimeOffset.FromUnixTimeMilliseconds(row.GetInt64(1)), TimeSpan.FromMilliseconds(row.GetInt64(2))),
+                (ulong)row.GetInt64(0),
+                DateTimeOffset.FromUnixTimeMilliseconds(row.GetInt64(1)),
+                TimeSpan.FromMilliseconds(row.GetInt64(2))),
             "SELECT restore, due, period FROM confirmation").FirstOrDefault();
         set
         {
@@ -36,7 +38,8 @@ internal sealed class RevisionStore(Database database, int keptRevisions = 10_00
 
     /// <summary>Revisions from <paramref name="newest"/> downward.</summary>
     public List<(Revision Revision, PieceId Root)> Revisions(ulong newest, int count) =>
-        database.Query(ReadRevision, $"{RevisionColumns} WHERE number <= ?1 ORDER BY number DESC LIMIT ?2", Math.Min(newest, long.MaxValue), count);
+        database.Query(
+            ReadRevision, $"{RevisionColumns} WHERE number <= ?1 ORDER BY number DESC LIMIT ?2", Math.Min(newest, long.MaxValue), count);
 
     public void Add(Revision revision, PieceId root)
     {
@@ -56,7 +59,13 @@ internal sealed class RevisionStore(Database database, int keptRevisions = 10_00
 
     public List<(Workspace Workspace, PieceId Root)> Workspaces() => database.Query(
         row => (
-            new Workspace { Name = row.GetString(0), BaseRevision = (ulong)row.GetInt64(1), Time = Database.Time(row.GetInt64(2)), Author = row.GetString(3) },
+            new Workspace
+            {
+                Name = row.GetString(0),
+                BaseRevision = (ulong)row.GetInt64(1),
+                Time = Database.Time(row.GetInt64(2)),
+                Author = row.GetString(3),
+            },
             Id(row, 4)),
         "SELECT name, base, time, author, root FROM workspaces ORDER BY name");
 

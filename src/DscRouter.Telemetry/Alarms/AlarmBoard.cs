@@ -39,7 +39,8 @@ internal sealed partial class AlarmBoard : IDisposable
                 Update();
             }
 
-            return [.. _raised.Values.OrderByDescending(alarm => alarm.Severity).ThenBy(alarm => alarm.RaiseTime).ThenBy(alarm => alarm.Subject)];
+            return [.. _raised.Values.OrderByDescending(alarm => alarm.Severity).ThenBy(alarm => alarm.RaiseTime)
+                .ThenBy(alarm => alarm.Subject)];
         }
     }
 

@@ -31,7 +31,12 @@ internal sealed class EventJournal(ILogger inner, TimeProvider time) : ILogger
             return;
         }
 
-        var entry = new RouterEvent { Time = time.GetUtcNow().ToTimestamp(), Kind = SnakeCase(eventId.Name), Message = formatter(state, null) };
+        var entry = new RouterEvent
+        {
+            Time = time.GetUtcNow().ToTimestamp(),
+            Kind = SnakeCase(eventId.Name),
+            Message = formatter(state, null),
+        };
         foreach (var (name, value) in (state as IEnumerable<KeyValuePair<string, object?>> ?? []).Where(field => field.Key[0] != '{'))
         {
             entry.Fields[SnakeCase(name)] = Convert.ToString(value, CultureInfo.InvariantCulture) ?? "";

@@ -84,7 +84,8 @@ internal static class RunCommand
     private static RunOptions Checked(RunOptions options) => options switch
     {
         { Tls: null } when !IPAddress.IsLoopback(options.Admin.Address) =>
-            throw RefusalException.Invalid("--admin", $"--admin {options.Admin} is off loopback, so it needs TLS. Add --admin-certificate."),
+            throw RefusalException.Invalid(
+                "--admin", $"--admin {options.Admin} is off loopback, so it needs TLS. Add --admin-certificate."),
         { Overwrite: true, ConfigurationFile: null } => throw RefusalException.Invalid("--overwrite", "--overwrite needs --config."),
         _ => options,
     };

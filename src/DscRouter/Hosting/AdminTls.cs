@@ -13,7 +13,8 @@ internal sealed record AdminTls(X509Certificate2 Certificate, X509Certificate2Co
     public static AdminTls? Load(string? certificateFile, string? keyFile, string? authorityFile) =>
         certificateFile is not null
             ? new AdminTls(
-                Read(keyFile ?? certificateFile, "a key for the certificate", () => X509Certificate2.CreateFromPemFile(certificateFile, keyFile)),
+                Read(keyFile ?? certificateFile, "a key for the certificate", () =>
+                    X509Certificate2.CreateFromPemFile(certificateFile, keyFile)),
                 [.. ReadCertificates(certificateFile).Skip(1)],
                 authorityFile is null ? null : ReadCertificates(authorityFile))
         : keyFile is null && authorityFile is null ? null
@@ -55,7 +56,8 @@ internal sealed record AdminTls(X509Certificate2 Certificate, X509Certificate2Co
         {
             return new FileInfo(file).Length <= 1024 * 1024 ? read() : throw new IOException("It is longer than 1 MiB.");
         }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        catch (Exception failure)
+            when (failure is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
             throw RefusalException.Invalid("certificate", $"cannot read {what} from {file.Quoted()}: {failure.Message.Printable()}");
         }

@@ -13,7 +13,8 @@ internal static class Banner
         var head = router.Provisioner.Head;
         var what = head.Revision == 0 ? "its built-in configuration" : $"revision {head.Revision}";
         List<string> lines = [$"DscRouter {router.Version} is running {what}.", ""];
-        foreach (var (node, status) in (head.Model.Diameter?.Nodes ?? []).Join(router.Agent.Status(), Name, status => status.Name, ValueTuple.Create))
+        foreach (var (node, status) in (head.Model.Diameter?.Nodes ?? [])
+            .Join(router.Agent.Status(), Name, status => status.Name, ValueTuple.Create))
         {
             lines.AddRange(Describe(node, status));
         }
@@ -42,7 +43,8 @@ internal static class Banner
             yield return $"    listens on {listener.Address}";
         }
 
-        var patterns = node.Peers.Select(peer => peer.Host).Where(host => host.Contains('*', StringComparison.Ordinal)).Concat(node.AcceptHosts).ToList();
+        var patterns = node.Peers.Select(peer => peer.Host).Where(host => host.Contains('*', StringComparison.Ordinal))
+            .Concat(node.AcceptHosts).ToList();
         if (patterns.Count > 0)
         {
             yield return $"    accepts {string.Join(", ", patterns.Take(MostPatterns))}{(patterns.Count > MostPatterns ? ", ..." : "")}";

@@ -58,7 +58,8 @@ internal static class LocalAccess
 
     private static bool IsToken(string text) => text.Length is > 0 and <= 1024 && !text.AsSpan().ContainsAnyExceptInRange('!', '~');
 
-    private static string? ReadToken(string folder) => ReadLine(Path.Combine(folder, TokenFile)) is { } token && IsToken(token) ? token : null;
+    private static string? ReadToken(string folder) =>
+        ReadLine(Path.Combine(folder, TokenFile)) is { } token && IsToken(token) ? token : null;
 
     private static string? ReadLine(string file)
     {

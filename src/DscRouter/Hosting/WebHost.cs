@@ -48,11 +48,16 @@ internal sealed class WebHost : IAsyncDisposable
 
     public IPEndPoint Http => _http!.IPEndPoint!;
 
-    /// <summary>Cancelled by SIGTERM or Ctrl+C. The ports stay open until <see cref="StopAsync"/>.</summary>
-    public CancellationToken Stopping => _application.Lifetime.ApplicationStopping;
-
     /// <exception cref="IOException">A port cannot be used. The message says why.</exception>
     public Task StartAsync() => _application.StartAsync();
+
+    /// <summary>Completes on SIGTERM or Ctrl+C. The ports stay open until <see cref="StopAsync"/>.</summary>
+    public Task WaitForSignalAsync()
+    {
+        var signalled = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        _application.Lifetime.ApplicationStopping.Register(signalled.SetResult);
+        return signalled.Task;
+    }
 
     public Task StopAsync() => _application.StopAsync();
 
@@ -77,7 +82,8 @@ internal sealed class WebHost : IAsyncDisposable
         }
     }
 
-    private static Task Reply(HttpContext context, int status, string text) => Results.Text($"{text}\n", statusCode: status).ExecuteAsync(context);
+    private static Task Reply(HttpContext context, int status, string text) =>
+        Results.Text($"{text}\n", statusCode: status).ExecuteAsync(context);
 
     private void MapMonitoring(RouterParts router, TimeProvider time)
     {

@@ -34,11 +34,13 @@ public class PythonClientTests
 
     private static async Task<TemporaryFolder> GenerateAsync(string googleProtos)
     {
-        var (protoc, plugin) = (Prerequisite.Program("protoc", "protobuf-compiler"), Prerequisite.Program("grpc_python_plugin", "protobuf-compiler-grpc"));
+        var (protoc, plugin) =
+            (Prerequisite.Program("protoc", "protobuf-compiler"), Prerequisite.Program("grpc_python_plugin", "protobuf-compiler-grpc"));
         var (folder, protos) = (new TemporaryFolder(), Path.Combine(Prerequisite.RepositoryRoot, "proto"));
         using var compiler = new ChildProcess(protoc,
         [
-            $"-I{protos}", $"-I{googleProtos}", $"--plugin=protoc-gen-grpc={plugin}", $"--python_out={folder.Path}", $"--grpc_out={folder.Path}",
+            $"-I{protos}", $"-I{googleProtos}", $"--plugin=protoc-gen-grpc={plugin}", $"--python_out={folder.Path}",
+                $"--grpc_out={folder.Path}",
             .. new[] { protos, googleProtos }.SelectMany(root => Directory.GetFiles(root, "*.proto", SearchOption.AllDirectories)),
         ]);
         Assert.Equal((0, ""), (await compiler.ExitCodeAsync(), compiler.Errors));

@@ -39,7 +39,8 @@ internal static class Models
     public static Configuration WithRecords(int count)
     {
         var model = Sample;
-        model.Diameter.Tables[0].Records.Add(Enumerable.Range(0, count).Select(i => new TableRecord { Value = $"2620{i:d11}", Next = "hss" }));
+        model.Diameter.Tables[0].Records.Add(Enumerable.Range(0, count)
+            .Select(i => new TableRecord { Value = $"2620{i:d11}", Next = "hss" }));
         return model;
     }
 

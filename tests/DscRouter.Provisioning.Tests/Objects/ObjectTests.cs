@@ -37,7 +37,8 @@ public class ObjectTests
     [Theory]
     [InlineData("peers/hs1", Code.NotFound, "\"diameter/nodes/-/peers/hs1\" does not exist. Did you mean \"hss1\"?")]
     [InlineData("peers", Code.InvalidArgument, "\"diameter/nodes/-/peers\" is a list. Add the key of one peer.")]
-    [InlineData("records/1", Code.InvalidArgument, "several objects have \"records\". Start the path with tables/NAME or result_tables/NAME.")]
+    [InlineData(
+        "records/1", Code.InvalidArgument, "several objects have \"records\". Start the path with tables/NAME or result_tables/NAME.")]
     [InlineData("nodes/edge/host", Code.InvalidArgument, "a node holds no objects called \"host\". It holds: listeners, peers.")]
     [InlineData("pears", Code.InvalidArgument, "there is no kind of object \"pears\". Did you mean \"peers\"?")]
     public void A_wrong_path_says_what_would_be_right(string path, Code code, string message)
@@ -80,7 +81,8 @@ public class ObjectTests
     public void An_update_takes_the_fields_of_its_mask_or_else_those_that_are_set(string mask, string expected)
     {
         var values = Wrap(new Table { Avp = "X", Default = new TableAction { Modify = "m", Next = "t" } });
-        var table = ObjectEdits.Update(Sample, ObjectPath.Parse("tables/by-imsi"), values, mask.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+        var table = ObjectEdits.Update(
+            Sample, ObjectPath.Parse("tables/by-imsi"), values, mask.Split(' ', StringSplitOptions.RemoveEmptyEntries))
             .Model.Diameter.Tables[0];
         Assert.Equal(mask == "*" ? 0 : 3, table.Records.Count);
         Assert.Equal(expected, YamlWriter.Inline(ObjectKind.Of(table).Copy(table, field => field.IsRepeated), 200));
@@ -93,7 +95,8 @@ public class ObjectTests
     {
         IMessage[] records = [new TableRecord { Value = "00101", Next = "new" }, new TableRecord { Value = "9", Next = "new" }];
         Edit Import(ImportMode how) => ObjectEdits.Import(Sample, ObjectPath.Parse("tables/by-imsi/records"), records, how);
-        Assert.Equal(expected, string.Join(' ', Import(mode).Model.Diameter.Tables[0].Records.Select(record => $"{record.Value}>{record.Next}")));
+        Assert.Equal(
+            expected, string.Join(' ', Import(mode).Model.Diameter.Tables[0].Records.Select(record => $"{record.Value}>{record.Next}")));
         Assert.Equal(Code.AlreadyExists, Assert.Throws<RefusalException>(() => Import(ImportMode.Unspecified)).Code);
     }
 
@@ -107,7 +110,13 @@ public class ObjectTests
     [InlineData("assume_applications!=Gx", false)]
     public void A_filter_compares_values_as_yaml_writes_them(string filter, bool matches)
     {
-        var peer = new Peer { Name = "hss1", Role = PeerRole.Relay, WatchdogInterval = new() { Seconds = 60 }, AssumeApplications = { "Gx", "two words" } };
+        var peer = new Peer
+        {
+            Name = "hss1",
+            Role = PeerRole.Relay,
+            WatchdogInterval = new() { Seconds = 60 },
+            AssumeApplications = { "Gx", "two words" }
+        };
         Assert.Equal(matches, new ObjectFilter(ObjectKind.Of(peer), filter).Matches(peer));
     }
 
@@ -116,7 +125,8 @@ public class ObjectTests
     [InlineData("name=\"open")]
     [InlineData("connections=1")]
     public void A_filter_that_cannot_be_meant_is_refused(string filter) =>
-        Assert.Equal("filter", Assert.Throws<RefusalException>(() => new ObjectFilter(ObjectKind.Of(Peer.Descriptor), filter)).Findings[0].Path);
+        Assert.Equal("filter", Assert.Throws<RefusalException>(() => new ObjectFilter(ObjectKind.Of(Peer.Descriptor), filter))
+            .Findings[0].Path);
 
     [Fact]
     public void Differences_are_by_key_and_field()
@@ -136,7 +146,8 @@ public class ObjectTests
                 "Reordered diameter/tables/by-imsi/records  > ",
                 "Changed diameter/max_retries  > 0",
             ],
-            new ModelDifferences(Sample, after, 10).First.Select(change => $"{change.Kind} {change.Path} {change.Before} > {change.After}"));
+            new ModelDifferences(Sample, after, 10)
+                .First.Select(change => $"{change.Kind} {change.Path} {change.Before} > {change.After}"));
         Assert.Equal("changed diameter/nodes/edge/peers/hss1/realm and 4 more", new ModelDifferences(Sample, after, 1).Summary);
     }
 
@@ -145,7 +156,8 @@ public class ObjectTests
     {
         var after = WithRecords(10_000);
         after.Diameter.Tables[0].Records[5003].Next = "other";
-        Assert.Equal("changed diameter/tables/by-imsi/records/262000000005000/next", new ModelDifferences(WithRecords(10_000), after, 3).Summary);
+        Assert.Equal("changed diameter/tables/by-imsi/records/262000000005000/next", new ModelDifferences(WithRecords(10_000), after, 3)
+            .Summary);
     }
 
     [Fact]

@@ -23,7 +23,8 @@ public sealed class CommitTests : IDisposable
 
         _router.Start();
         Assert.Equal("1", _router.Added);
-        Assert.Equal([(1ul, "(router)", ""), (2ul, "noc", "why")], _router.History.Select(entry => (entry.Number, entry.Author, entry.Comment)));
+        Assert.Equal(
+            [(1ul, "(router)", ""), (2ul, "noc", "why")], _router.History.Select(entry => (entry.Number, entry.Author, entry.Comment)));
         Assert.Equal(_router.Time.GetUtcNow(), _router.History.Last().Time.ToDateTimeOffset());
         Assert.Equal("revision 2: added diameter/tables/by-imsi/records/1", Assert.Single(_router.Store.Audit.Entries(9, 9)).Detail);
     }
@@ -41,8 +42,10 @@ public sealed class CommitTests : IDisposable
     public void An_invalid_change_is_refused_with_the_path_of_each_bad_field()
     {
         var peer = new Peer { Name = "new", AllowedAddresses = { "10.0.0.1", "nonsense" } };
-        var refusal = Refused(Code.InvalidArgument, () => _router.Change(model => ObjectEdits.Create(model, ObjectPath.Parse("peers"), Wrap(peer))));
-        Assert.Equal(["diameter/nodes/edge/peers/new/host", "diameter/nodes/edge/peers/new/allowed_addresses/1"], refusal.Findings.Select(error => error.Path));
+        var refusal = Refused(Code.InvalidArgument, () =>
+            _router.Change(model => ObjectEdits.Create(model, ObjectPath.Parse("peers"), Wrap(peer))));
+        Assert.Equal(["diameter/nodes/edge/peers/new/host", "diameter/nodes/edge/peers/new/allowed_addresses/1"],
+            refusal.Findings.Select(error => error.Path));
     }
 
     [Theory]
@@ -50,12 +53,14 @@ public sealed class CommitTests : IDisposable
     [InlineData("night")]
     public void Deleting_an_object_in_use_is_refused_naming_its_users(string workspace)
     {
-        ChangeResult Delete(string path) => _router.Change(model => ObjectEdits.Delete(model, ObjectPath.Parse(path)), new() { Workspace = workspace });
+        ChangeResult Delete(string path) =>
+            _router.Change(model => ObjectEdits.Delete(model, ObjectPath.Parse(path)), new() { Workspace = workspace });
         Assert.Equal(
             "\"diameter/result_tables/hss\" is in use by diameter/tables/by-imsi/records/00101/next, "
             + "diameter/tables/by-imsi/records/a~1b~0/next. Change or delete those first.",
             Refused(Code.FailedPrecondition, () => Delete("result_tables/hss")).Message);
-        Assert.Contains("in use by diameter/result_tables/hss/records/hss1/peer", Refused(Code.FailedPrecondition, () => Delete("peers/hss1")).Message);
+        Assert.Contains(
+            "in use by diameter/result_tables/hss/records/hss1/peer", Refused(Code.FailedPrecondition, () => Delete("peers/hss1")).Message);
         Assert.True(Delete("peers/hss2").Changed);
     }
 
@@ -67,7 +72,8 @@ public sealed class CommitTests : IDisposable
               - { name: home, from: hss2, request: { command: AIR, application: S6a, avps: { User-Name: 001019 } }, expect: { table: hss } }
             """).Tests[0];
         _router.Change(model => ObjectEdits.Create(model, ObjectPath.Parse("tests"), Wrap(test)));
-        Assert.StartsWith("tests/home/expect", Refused(Code.InvalidArgument, () => _router.Change(AddRecord("001019", "dsc_discard"))).Findings[0].Path);
+        Assert.StartsWith("tests/home/expect", Refused(Code.InvalidArgument, () => _router.Change(AddRecord("001019", "dsc_discard")))
+            .Findings[0].Path);
         Assert.True(_router.Change(model => ObjectEdits.SetActive(model, ObjectPath.Parse("peers/hss1"), false)).Changed);
     }
 
@@ -77,7 +83,8 @@ public sealed class CommitTests : IDisposable
         using var taken = new TcpListener(IPAddress.Loopback, 0);
         taken.Start();
         var listener = new Listener { Name = "second", Address = "127.0.0.1", Port = (uint)((IPEndPoint)taken.LocalEndpoint).Port };
-        var refusal = Refused(Code.FailedPrecondition, () => _router.Change(model => ObjectEdits.Create(model, ObjectPath.Parse("listeners"), Wrap(listener))));
+        var refusal = Refused(Code.FailedPrecondition, () =>
+            _router.Change(model => ObjectEdits.Create(model, ObjectPath.Parse("listeners"), Wrap(listener))));
         Assert.Equal("diameter/nodes/edge/listeners/second/port", refusal.Findings[0].Path);
         Assert.Empty(_router.History);
         Assert.Single(_router.Agent.Status()[0].Listeners);
@@ -110,7 +117,8 @@ public sealed class CommitTests : IDisposable
         Refused(Code.InvalidArgument, () => _router.Provisioner.CommitWorkspace("night", new(), Operator));
         _router.Start();
         var table = new ResultTable { Name = "later", Records = { new ResultRecord { Peer = "hss2" } } };
-        Assert.Empty(_router.Change(model => ObjectEdits.Create(model, ObjectPath.Parse("result_tables"), Wrap(table)), InWorkspace).Errors);
+        Assert.Empty(_router.Change(model => ObjectEdits.Create(model, ObjectPath.Parse("result_tables"), Wrap(table)), InWorkspace)
+            .Errors);
         Assert.Equal("", _router.Added);
 
         Assert.Equal(2ul, _router.Provisioner.CommitWorkspace("night", new(), Operator).Revision);

@@ -37,7 +37,8 @@ internal sealed class RouterBench : IDisposable
 
     public IEnumerable<Revision> History => Store.Revisions.Revisions(ulong.MaxValue, 1000).Select(entry => entry.Revision).Reverse();
 
-    public string Alarms => string.Join(' ', Provisioner.Alarms().Concat(File?.Alarms() ?? []).Concat(Store.Alarms()).Select(alarm => alarm.Kind));
+    public string Alarms =>
+        string.Join(' ', Provisioner.Alarms().Concat(File?.Alarms() ?? []).Concat(Store.Alarms()).Select(alarm => alarm.Kind));
 
     public void WriteFile(params string[] added) =>
         Folder.Write("router.yaml", Models.Show(added.Aggregate(Models.Sample, (model, value) => Models.AddRecord(value)(model).Model)));
@@ -59,7 +60,8 @@ internal sealed class RouterBench : IDisposable
 
     public ChangeResult Add(string value, ChangeOptions options = null) => Change(Models.AddRecord(value), options);
 
-    public ChangeResult Change(Func<Configuration, Edit> edit, ChangeOptions options = null) => Provisioner.Change(edit, options ?? new(), Operator);
+    public ChangeResult Change(Func<Configuration, Edit> edit, ChangeOptions options = null) =>
+        Provisioner.Change(edit, options ?? new(), Operator);
 
     public void Stop()
     {

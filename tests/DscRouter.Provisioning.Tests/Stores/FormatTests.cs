@@ -28,7 +28,8 @@ public sealed class FormatTests : IDisposable
         // An unchanged file must still be seen as unchanged, and so must be cut as it was then.
         Assert.Equal(ModelTree.Cut(first, null, []).Id, store.Revisions.LastFile);
         var second = first.Clone();
-        second.Diameter.Tables[2].Records.Add(Enumerable.Range(0, 4000).Select(i => new TableRecord { Value = $"00102{i:d4}", Next = "hss" }));
+        second.Diameter.Tables[2].Records.Add(Enumerable.Range(0, 4000)
+            .Select(i => new TableRecord { Value = $"00102{i:d4}", Next = "hss" }));
         Assert.Equal(second, store.Revisions.Load(revisions[1].Root).Model);
         Assert.Equal(ModelTree.Cut(second, null, []).Id, revisions[1].Root);
 
@@ -39,7 +40,8 @@ public sealed class FormatTests : IDisposable
         var (credential, hash) = Assert.Single(store.Credentials.All());
         Assert.Equal(("noc", Role.Operator, 64), (credential.Name, credential.Role, hash.Length));
         Assert.Equal(
-            ["Deactivate", "UpdateObject", "CreateCredential", "ImportObjects", "Start"], store.Audit.Entries(99, 99).Select(entry => entry.Action));
+            ["Deactivate", "UpdateObject", "CreateCredential", "ImportObjects", "Start"], store.Audit.Entries(99, 99)
+                .Select(entry => entry.Action));
     }
 
     [Theory]

@@ -22,7 +22,8 @@ public class ModelTreeTests
     }
 
     [Fact]
-    public void Any_run_of_edits_gives_the_tree_that_cutting_afresh_would_and_it_joins_again() => Gen.Int[0, 29_999].Array[8].SampleSeeded(4, edits =>
+    public void Any_run_of_edits_gives_the_tree_that_cutting_afresh_would_and_it_joins_again() =>
+        Gen.Int[0, 29_999].Array[8].SampleSeeded(4, edits =>
     {
         var pieces = new List<StoredPiece>();
         var tree = ModelTree.Cut(WithRecords(10_000), null, pieces);
