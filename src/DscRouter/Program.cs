@@ -1,22 +1,10 @@
 using System.CommandLine;
-using DscRouter.Api.Validation;
 using DscRouter.Commands;
 
-var root = new RootCommand("A Diameter edge and routing agent.")
+var (parsed, errors) = CommandTree.Parse(args);
+if (errors.Count > 0)
 {
-    RunCommand.Create(),
-    new Command("config", "Work with configurations.") { ConfigCheckCommand.Create() },
-};
-
-// Without a replacer, an argument that starts with "@" is not taken for the name of a file of further arguments.
-var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
-if (parsed.Errors.Count > 0)
-{
-    foreach (var error in parsed.Errors)
-    {
-        Console.Error.WriteLine($"dsc-router: {error.Message.Printable()}");
-    }
-
+    errors.ForEach(error => Console.Error.WriteLine($"dsc-router: {error}"));
     Console.Error.WriteLine("Add --help to see the usage.");
     return ExitCode.Invalid;
 }

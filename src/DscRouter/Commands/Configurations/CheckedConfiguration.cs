@@ -3,21 +3,13 @@ using DscRouter.Provisioning.Revisions;
 using DscRouter.Provisioning.Yaml;
 using DscRouter.Routing;
 
-namespace DscRouter.Commands;
+namespace DscRouter.Commands.Configurations;
 
 /// <summary>A configuration file, read and compiled. It has either a snapshot and perhaps warnings, or errors.</summary>
 internal sealed record CheckedConfiguration(
     RoutingSnapshot? Snapshot, IReadOnlyList<SourceError> Errors, IReadOnlyList<SourceError> Warnings)
 {
     public static CheckedConfiguration Load(string path) => Of(ConfigurationFile.Load(path));
-
-    public void PrintFindings()
-    {
-        foreach (var error in Errors.Concat(Warnings.Select(warning => warning with { Message = $"warning: {warning.Message}" })))
-        {
-            Console.Error.WriteLine(error);
-        }
-    }
 
     private static CheckedConfiguration Of(ConfigurationFile file)
     {
