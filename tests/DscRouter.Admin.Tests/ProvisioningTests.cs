@@ -122,6 +122,14 @@ public sealed class ProvisioningTests : IAsyncLifetime
         Assert.Equal(("", "7s"), ((string)found["peer"]["realm"], (string)found["peer"]["watchdogInterval"]));
         Assert.Equal("hello", (string)(await SendAsync("GET", "/v1/revisions")).Item2["revisions"][1]["comment"]);
 
+        await SendAsync("PATCH", "/v1/objects/peers/hss3", """{ "peer": { "inactive": true } }""");
+        Assert.True((bool)(await SendAsync("PATCH", "/v1/objects/peers/hss3", """{ "peer": { "inactive": false } }""")).Item2["changed"]);
+        var (_, mistyped) = await SendAsync("PATCH", "/v1/objects/peers/hss3", """{ "peer": { "connections": [{ "port": -1 }] } }""");
+        Assert.Equal("peer/connections/0/port", (string)mistyped["details"][0]["fieldViolations"][0]["field"]);
+        await SendAsync("DELETE", "/v1/objects/peers/hss3?options.confirm_within=soon");
+        Assert.Equal([true, true, false], (await _admin.Access.ListAuditEntriesAsync(new())).Entries.Take(3)
+            .Select(entry => entry.Refused));
+
         var (status, error) = await SendAsync("DELETE", "/v1/objects/result_tables/one");
         Assert.Equal((HttpStatusCode.BadRequest, "diameter/tables/by-imsi/default/next"),
             (status, (string)error["details"][0]["fieldViolations"][0]["field"]));

@@ -103,13 +103,13 @@ internal sealed partial class Credentials
     private static Credential Checked(Credential credential) =>
         !ValidName().IsMatch(credential.Name)
             ? throw RefusalException.Invalid(
-                "credential.name", "a credential needs a name of up to 64 letters, digits, \"-\", \"_\", \".\" and \"@\".")
+                "credential.name", "a credential needs a name of up to 64 letters and digits, with - _ . @ after the first.")
         : credential.Role == Role.Unspecified
             ? throw RefusalException.Invalid("credential.role", "a credential needs a role: viewer, operator or admin.")
         : credential.CertificateName.Length > 255
             ? throw RefusalException.Invalid("credential.certificate_name", "a certificate's name may have 255 characters at most.")
         : credential;
 
-    [GeneratedRegex(@"\A[A-Za-z0-9_.@-]{1,64}\z")]
+    [GeneratedRegex(@"\A[A-Za-z0-9][A-Za-z0-9_.@-]{0,63}\z")]
     private static partial Regex ValidName();
 }

@@ -3,6 +3,7 @@ using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
 using DscRouter.Provisioning.Stores;
 using DscRouter.Telemetry.Counters;
+using Google.Protobuf;
 using Google.Protobuf.Reflection;
 using Google.Rpc;
 using Grpc.AspNetCore.Server;
@@ -15,6 +16,9 @@ namespace DscRouter.Admin.Access;
 /// <summary>Lets a request through only if its caller has the role for it, before any of its body is read.</summary>
 internal sealed class Gatekeeper(Credentials credentials, RefusalRecorder refusals, IEnumerable<ServiceDescriptor> services)
 {
+    private static readonly JsonFormatter Json =
+        new(JsonFormatter.Settings.Default.WithTypeRegistry(TypeRegistry.FromMessages(BadRequest.Descriptor)));
+
     // A method that names no role is for admins, so forgetting one opens nothing.
     private readonly Dictionary<string, Role> _roles = services.SelectMany(service => service.Methods).ToDictionary(
         method => $"/{method.Service.FullName}/{method.Name}",
@@ -48,7 +52,7 @@ internal sealed class Gatekeeper(Credentials credentials, RefusalRecorder refusa
         if (Objection(context, caller, RoleFor(method?.FullName ?? "")) is var (code, why))
         {
             await refusals.RecordAsync(caller, why);
-            await RefuseAsync(context, code, why);
+            await RefuseAsync(context, new Google.Rpc.Status { Code = (int)code, Message = why });
             return;
         }
 
@@ -67,15 +71,15 @@ internal sealed class Gatekeeper(Credentials credentials, RefusalRecorder refusa
         : caller.Role < required ? (Code.PermissionDenied, Needs(required, caller))
         : null;
 
-    public static Task RefuseAsync(HttpContext context, Code code, string why)
+    public static Task RefuseAsync(HttpContext context, Google.Rpc.Status status)
     {
-        var response = context.Response;
+        var (response, code) = (context.Response, (Code)status.Code);
         if (context.Request.ContentType?.StartsWith("application/grpc", StringComparison.Ordinal) == true)
         {
             // A "trailers-only" response of gRPC over HTTP/2.
             response.ContentType = "application/grpc";
             response.Headers["grpc-status"] = $"{(int)code}";
-            response.Headers["grpc-message"] = Uri.EscapeDataString(why);
+            response.Headers["grpc-message"] = Uri.EscapeDataString(status.Message);
             return Task.CompletedTask;
         }
 
@@ -87,7 +91,7 @@ internal sealed class Gatekeeper(Credentials credentials, RefusalRecorder refusa
         };
         response.Headers.WWWAuthenticate = code == Code.Unauthenticated ? "Bearer" : null;
         response.ContentType = "application/json";
-        return response.WriteAsync($"{new Google.Rpc.Status { Code = (int)code, Message = why }}\n");
+        return response.WriteAsync($"{Json.Format(status)}\n");
     }
 
     // A wrong token is not made up for by a certificate: the caller meant to be someone else.

@@ -7,6 +7,7 @@ using Google.Protobuf.WellKnownTypes;
 using Google.Rpc;
 using Grpc.Core;
 using Grpc.Core.Interceptors;
+using Microsoft.AspNetCore.Http;
 
 namespace DscRouter.Admin.Services;
 
@@ -33,7 +34,9 @@ internal sealed class CallInterceptor(Gatekeeper gatekeeper, RefusalRecorder ref
         ClientStreamingServerMethod<TRequest, TResponse> continuation) =>
         GuardAsync(context, () => continuation(requestStream, context));
 
-    private static RpcException ToStatus(RefusalException refusal)
+    public static bool HasSeen(HttpContext context) => context.Items.ContainsKey(typeof(CallInterceptor));
+
+    public static Google.Rpc.Status ToStatus(RefusalException refusal)
     {
         var message = refusal.Message.Length > LongestMessage ? $"{refusal.Message[..LongestMessage]}..." : refusal.Message;
         var details = new BadRequest();
@@ -50,11 +53,12 @@ internal sealed class CallInterceptor(Gatekeeper gatekeeper, RefusalRecorder ref
 
         var status = new Google.Rpc.Status { Code = (int)refusal.Code, Message = message };
         status.Details.Add(details.FieldViolations.Count > 0 ? [Any.Pack(details)] : []);
-        return status.ToRpcException();
+        return status;
     }
 
     private async Task<TResponse> GuardAsync<TResponse>(ServerCallContext context, Func<Task<TResponse>> call)
     {
+        context.GetHttpContext().Items[typeof(CallInterceptor)] = this;
         try
         {
             await started.WaitAsync(context.CancellationToken);
@@ -68,7 +72,7 @@ internal sealed class CallInterceptor(Gatekeeper gatekeeper, RefusalRecorder ref
                 await refusals.RecordAsync(Gatekeeper.CallerOf(context), refusal.Message);
             }
 
-            throw ToStatus(refusal);
+            throw ToStatus(refusal).ToRpcException();
         }
     }
 }

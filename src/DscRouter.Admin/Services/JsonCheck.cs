@@ -1,90 +1,160 @@
 using System.Text.Json;
 using DscRouter.Admin.Access;
+using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
+using DscRouter.Provisioning;
 using DscRouter.Provisioning.Objects;
 using Google.Protobuf.Reflection;
-using Google.Rpc;
 using Microsoft.AspNetCore.Grpc.JsonTranscoding;
 using Microsoft.AspNetCore.Http;
-using HttpRequest = Microsoft.AspNetCore.Http.HttpRequest;
 
 namespace DscRouter.Admin.Services;
 
-/// <summary>Refuses unknown keys in a JSON request. Transcoding skips them, and a mistyped <c>dry_run</c> would be a real change.</summary>
+/// <summary>
+/// Checks a JSON request before it is transcoded. Transcoding skips unknown keys, so a mistyped <c>dry_run</c> would be a real
+/// change, and its own errors name no field.
+/// </summary>
 internal sealed class JsonCheck(RefusalRecorder refusals)
 {
     public async Task InvokeAsync(HttpContext context, RequestDelegate next)
     {
-        if (context.GetEndpoint()?.Metadata.GetMetadata<GrpcJsonTranscodingMetadata>() is { } call
-            && (CheckQuery(context.Request, call) ?? await CheckBodyAsync(context.Request, call)) is { } objection)
+        if (context.GetEndpoint()?.Metadata.GetMetadata<GrpcJsonTranscodingMetadata>() is not { } call)
         {
-            await refusals.RecordAsync(Gatekeeper.CallerOf(context), objection);
-            await Gatekeeper.RefuseAsync(context, Code.InvalidArgument, objection);
+            await next(context);
+            return;
+        }
+
+        try
+        {
+            CheckQuery(context.Request, call);
+            await CheckBodyAsync(context.Request, call);
+        }
+        catch (RefusalException refusal)
+        {
+            await refusals.RecordAsync(Gatekeeper.CallerOf(context), refusal.Message);
+            await Gatekeeper.RefuseAsync(context, CallInterceptor.ToStatus(refusal));
             return;
         }
 
         await next(context);
+        if (context.Response.StatusCode == StatusCodes.Status400BadRequest && !CallInterceptor.HasSeen(context))
+        {
+            await refusals.RecordAsync(Gatekeeper.CallerOf(context), "a value of the JSON request could not be read.");
+        }
     }
 
-    private static FieldDescriptor? Find(MessageDescriptor type, string name) =>
-        type.Fields.InDeclarationOrder().FirstOrDefault(field => field.Name == name || field.JsonName == name);
+    private static FieldDescriptor Find(MessageDescriptor type, string name, string path)
+    {
+        var fields = type.Fields.InDeclarationOrder();
+        return fields.FirstOrDefault(field => field.Name == name || field.JsonName == name) ?? throw RefusalException.Invalid(
+            path, $"{type.Name} has no field {name.Quoted()}.{Suggestion.For(name, fields.Select(field => field.Name))}");
+    }
 
-    private static string Unknown(MessageDescriptor type, string name) =>
-        $"{type.Name} has no field {name.Quoted()}.{Suggestion.For(name, type.Fields.InDeclarationOrder().Select(field => field.Name))}";
-
-    private static string? CheckQuery(HttpRequest request, GrpcJsonTranscodingMetadata call)
+    private static void CheckQuery(HttpRequest request, GrpcJsonTranscodingMetadata call)
     {
         foreach (var key in request.Query.Keys)
         {
             if (call.HttpRule.Body == "*" || key.Split('.')[0] == call.HttpRule.Body)
             {
-                return $"{key.Quoted()} belongs in the body of this request.";
+                throw RefusalException.Invalid(key, $"{key.Quoted()} belongs in the body of this request.");
             }
 
             MessageDescriptor? type = call.MethodDescriptor.InputType;
             foreach (var name in key.Split('.'))
             {
-                if (type is null || Find(type, name) is not { } field)
-                {
-                    return type is null ? $"there is no parameter {key.Quoted()}." : Unknown(type, name);
-                }
-
+                var field = Find(type ?? throw RefusalException.Invalid(key, $"there is no parameter {key.Quoted()}."), name, key);
                 type = ObjectKind.HoldsObjects(field) ? field.MessageType : null;
             }
         }
-
-        return null;
     }
 
-    private static async Task<string?> CheckBodyAsync(HttpRequest request, GrpcJsonTranscodingMetadata call)
+    private static async Task CheckBodyAsync(HttpRequest request, GrpcJsonTranscodingMetadata call)
     {
         var body = new MemoryStream();
         await request.Body.CopyToAsync(body, request.HttpContext.RequestAborted);
-        body.Position = 0;
-        request.Body = body;
-        var input = call.MethodDescriptor.InputType;
+        (request.Body, body.Position) = (body, 0);
+        var (input, bodyField) = (call.MethodDescriptor.InputType, call.HttpRule.Body);
+        if (body.Length == 0)
+        {
+            return;
+        }
+
         try
         {
-            using var json = body.Length == 0 ? null : await JsonDocument.ParseAsync(body);
+            using var json = await JsonDocument.ParseAsync(body, new JsonDocumentOptions { AllowDuplicateProperties = false });
             body.Position = 0;
-            return json is null ? null
-                : call.HttpRule.Body is "" ? "this request takes no body. Its options go in the query."
-                : Check(json.RootElement, call.HttpRule.Body is "*" ? input : Find(input, call.HttpRule.Body)!.MessageType);
+            var type = bodyField is "" ? throw RefusalException.Invalid("", "this request takes no body. Its options go in the query.")
+                : bodyField is "*" ? input
+                : Find(input, bodyField, "").MessageType;
+            CheckObject(json.RootElement, type, "");
+            if (input == UpdateObjectRequest.Descriptor)
+            {
+                MaskKeys(request, json.RootElement);
+            }
         }
         catch (Exception invalid) when (invalid is JsonException or InvalidOperationException)
         {
-            return $"the body is not JSON: {invalid.Message.Printable()}";
+            throw RefusalException.Invalid("", $"the body is not valid JSON: {invalid.Message.Printable()}");
         }
     }
 
-    private static string? Check(JsonElement value, MessageDescriptor type) => value.ValueKind switch
+    // In protobuf "inactive": false is the same as leaving it out. The keys say what was meant.
+    private static void MaskKeys(HttpRequest request, JsonElement wrapper)
     {
-        JsonValueKind.Array => value.EnumerateArray().Select(item => Check(item, type)).FirstOrDefault(objection => objection is not null),
-        JsonValueKind.Object => value.EnumerateObject()
-            .Select(member => Find(type, member.Name) is not { } field ? Unknown(type, member.Name)
-                : ObjectKind.HoldsObjects(field) ? Check(member.Value, field.MessageType)
-                : null)
-            .FirstOrDefault(objection => objection is not null),
-        _ => null,
-    };
+        var keys = wrapper.EnumerateObject().Where(kind => kind.Name != "omitted" && kind.Value.ValueKind == JsonValueKind.Object)
+            .SelectMany(kind => kind.Value.EnumerateObject().Select(member => member.Name)).ToList();
+        if (keys.Count > 0 && !request.Query.Keys.Any(key => key is "update_mask" or "updateMask"))
+        {
+            request.QueryString = request.QueryString.Add("update_mask", string.Join(',', keys));
+        }
+    }
+
+    private static void CheckObject(JsonElement value, MessageDescriptor type, string path)
+    {
+        if (value.ValueKind != JsonValueKind.Object)
+        {
+            throw RefusalException.Invalid(path, $"{(path is "" ? "the body" : path)} must be an object.");
+        }
+
+        foreach (var member in value.EnumerateObject())
+        {
+            var itsPath = $"{path}/{member.Name.Printable()}".TrimStart('/');
+            var field = Find(type, member.Name, itsPath);
+            if (field is { IsRepeated: true, IsMap: false } && member.Value.ValueKind == JsonValueKind.Array)
+            {
+                foreach (var (index, item) in member.Value.EnumerateArray().Index())
+                {
+                    CheckValue(item, field, $"{itsPath}/{index}");
+                }
+            }
+            else if (member.Value.ValueKind != JsonValueKind.Null && !field.IsMap)
+            {
+                CheckValue(field.IsRepeated ? throw RefusalException.Invalid(itsPath, $"{itsPath} must be a list.") : member.Value, field,
+                    itsPath);
+            }
+        }
+    }
+
+    private static void CheckValue(JsonElement value, FieldDescriptor field, string path)
+    {
+        if (ObjectKind.HoldsObjects(field))
+        {
+            CheckObject(value, field.MessageType, path);
+            return;
+        }
+
+        var expected = (field.FieldType, value.ValueKind) switch
+        {
+            (FieldType.String or FieldType.Message, not JsonValueKind.String) => "a string",
+            (FieldType.Bool, not (JsonValueKind.True or JsonValueKind.False)) => "true or false",
+            (FieldType.Enum, not JsonValueKind.Number) when field.EnumType.Values.All(choice => choice.Name != $"{value}") =>
+                $"one of {string.Join(", ", field.EnumType.Values.Select(choice => choice.Name))}",
+            (FieldType.UInt32, _) when !uint.TryParse($"{value}", out _) => $"a number from 0 to {uint.MaxValue}",
+            _ => null,
+        };
+        if (expected is not null)
+        {
+            throw RefusalException.Invalid(path, $"{path} must be {expected}.");
+        }
+    }
 }

@@ -76,7 +76,7 @@ internal sealed class OperationsEndpoint(RouterParts router) : OperationsService
 
     private static RefusalException Invalid(ExplainRequest request, Problems problems) => RefusalException.Of(
         Code.InvalidArgument,
-        "the request cannot be explained",
+        "nothing was explained",
         [.. problems.Kept.Select(problem => new Finding
         {
             Path = $"{(ReferenceEquals(problem.Place.Owner, request) ? "" : "request.")}{problem.Place.Field.Name}",

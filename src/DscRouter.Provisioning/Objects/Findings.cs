@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Globalization;
 using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
@@ -28,10 +29,10 @@ internal static class Findings
     /// <summary>The findings as problems of this copy, so that a file's reader can give them lines.</summary>
     public static Problems ToProblems(IEnumerable<Finding> findings, Configuration model)
     {
-        var problems = new Problems();
+        var (problems, indexes) = (new Problems(), new Dictionary<IList, Dictionary<string, int>>(ReferenceEqualityComparer.Instance));
         foreach (var finding in findings)
         {
-            problems.Add(PlaceOf(finding.Path.Split('/'), model), finding.Message);
+            problems.Add(PlaceOf(finding.Path.Split('/'), model, indexes), finding.Message);
         }
 
         return problems;
@@ -60,10 +61,25 @@ internal static class Findings
     private static string PathOf(Place place, Dictionary<IMessage, string?> paths)
     {
         var element = place.Element is null ? "" : $"/{ObjectKeys.Escape(Convert.ToString(place.Element, CultureInfo.InvariantCulture)!)}";
-        return $"{paths[place.Owner]}/{place.Field.Name}{element}".TrimStart('/');
+
+        // A section that is left out is checked as an empty one, which is not in the model.
+        var owner = paths[place.Owner] ?? ObjectKind.Of(Configuration.Descriptor).Children
+            .FirstOrDefault(section => section.MessageType == place.Owner.Descriptor)?.Name;
+        return $"{owner}/{place.Field.Name}{element}".TrimStart('/');
     }
 
-    private static Place PlaceOf(ReadOnlySpan<string> segments, IMessage owner)
+    // A list is indexed once, however many findings are in it.
+    private static int IndexOf(IList objects, ObjectKind kind, string key, Dictionary<IList, Dictionary<string, int>> indexes)
+    {
+        if (!indexes.TryGetValue(objects, out var index))
+        {
+            indexes[objects] = index = ObjectKeys.Index(objects, kind);
+        }
+
+        return index.GetValueOrDefault(key, -1);
+    }
+
+    private static Place PlaceOf(ReadOnlySpan<string> segments, IMessage owner, Dictionary<IList, Dictionary<string, int>> indexes)
     {
         if (segments.IsEmpty || owner.Descriptor.FindFieldByName(segments[0]) is not { } field)
         {
@@ -74,10 +90,10 @@ internal static class Findings
         if (element is not null && ObjectKind.HoldsObjects(field))
         {
             var objects = ObjectKind.ObjectsIn(owner, field);
-            var index = field.IsRepeated ? ObjectKeys.IndexOf(objects, ObjectKind.Of(field.MessageType), element) : objects.Count - 1;
+            var index = field.IsRepeated ? IndexOf(objects, ObjectKind.Of(field.MessageType), element, indexes) : objects.Count - 1;
             if (index >= 0)
             {
-                return PlaceOf(segments[(field.IsRepeated ? 2 : 1)..], (IMessage)objects[index]!);
+                return PlaceOf(segments[(field.IsRepeated ? 2 : 1)..], (IMessage)objects[index]!, indexes);
             }
         }
 

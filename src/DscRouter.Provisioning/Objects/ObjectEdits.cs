@@ -35,6 +35,12 @@ internal static class ObjectEdits
             ? location.Kind.New()
             : Unwrap(wrapper, location.Kind, "object");
         var fields = mask.Count > 0 ? mask : location.Kind.Fields.Where(field => field.IsSetIn(values)).Select(field => field.Name);
+        if (!fields.Any())
+        {
+            throw RefusalException.Invalid(
+                "update_mask", "the update names no field. To clear one, or set it to false, put it in the mask.");
+        }
+
         var updated = mask is ["*"] ? values : fields.Aggregate(location.Message, (message, field) =>
             Take(message, values, field.Split('.')));
         return new Edit(location.Replace(updated), location.Path);
@@ -70,8 +76,7 @@ internal static class ObjectEdits
                     objects.Clear();
                 }
 
-                var kept = objects.Count;
-                var indexes = ObjectKeys.Of(objects, kind, 0, kept).Index().ToDictionary(entry => entry.Item, entry => entry.Index);
+                var indexes = ObjectKeys.Index(objects, kind);
                 foreach (var (number, added) in imported.Index())
                 {
                     // A key that the import itself repeats is left to the validation of its kind.

@@ -49,6 +49,18 @@ internal static class ObjectKeys
         }
     }
 
+    /// <summary>The position of each object of a list, by its key.</summary>
+    public static Dictionary<string, int> Index(IList list, ObjectKind kind)
+    {
+        var positions = new Dictionary<string, int>(list.Count);
+        foreach (var (position, key) in Of(list, kind, 0, list.Count).Index())
+        {
+            positions.TryAdd(key, position);
+        }
+
+        return positions;
+    }
+
     /// <returns>-1 if no object has the key.</returns>
     public static int IndexOf(IList list, ObjectKind kind, string key)
     {

@@ -40,7 +40,9 @@ internal sealed class FileKeeper(string path, Provisioner provisioner, Store sto
                 : refusal;
             var first = located.Message.Split('\n')[0];
             _trouble = new Trouble("file_refused", $"the file is not in force. Send SIGHUP again once this is mended: {first}", null);
-            throw located;
+
+            // A store that cannot be written must not keep what it holds from running.
+            return refusal.Code is Code.ResourceExhausted or Code.Unavailable && provisioner.Head.Revision > 0 ? [] : throw located;
         }
     }
 
@@ -64,14 +66,20 @@ internal sealed class FileKeeper(string path, Provisioner provisioner, Store sto
         var (head, last, fullPath) = (live.Head, store.Revisions.LastFile, Path.GetFullPath(path));
         live.File = id;
         _trouble = null;
-        if (overwrite || head.Revision == 0 || id == head.Tree.Id || (id != last && last == head.Tree.Id && head.Confirmation is null))
+        if (head.IsSetAside && !overwrite)
+        {
+            throw new RefusalException(Code.Unavailable, "the file is not read until the store can take the pending rollback.");
+        }
+
+        var undoesNothing = last?.Revision == head.Revision && head.Confirmation is null;
+        if (overwrite || head.Revision == 0 || id == head.Tree.Id || (id != last?.Root && undoesNothing))
         {
             var options = new ChangeOptions { Comment = $"read from {fullPath.Printable()}" };
             var edit = new Edit(id == head.Tree.Id && head.Revision > 0 ? head.Model : model);
             return live.Make(new Commit(edit, options, caller) { Confirmation = overwrite ? null : head.Confirmation }).Warnings;
         }
 
-        if (id != last)
+        if (id != last?.Root)
         {
             new Compilation(model).RequireNoNewErrors(new Edit(model), known: []);
             _trouble = new Trouble(

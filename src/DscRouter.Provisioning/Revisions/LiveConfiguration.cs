@@ -17,6 +17,9 @@ internal sealed record Head(ulong Revision, ModelTree Tree, RoutingSnapshot? Rou
 {
     public Configuration Model => Tree.Model;
 
+    /// <summary>Whether an older revision runs in its place, because the rollback to that one could not be stored yet.</summary>
+    public bool IsSetAside { get; init; }
+
     public ModelTree? StoredTree => Revision == 0 ? null : Tree;
 
     public ChangeResult Result() => new() { Revision = Revision, ConfirmBy = Confirmation?.Due.ToTimestamp() };
@@ -62,8 +65,11 @@ internal sealed partial class LiveConfiguration
     /// <summary>What the configuration file held when it was last read. A commit of just that puts the file in force.</summary>
     public PieceId? File { get; set; }
 
-    public static string Summarise(Configuration before, Configuration after) =>
-        new ModelDifferences(before, after, DifferencesInSummary).Summary;
+    public static string Summarise(Configuration before, Edit edit) =>
+        new ModelDifferences(before, edit.Model, DifferencesInSummary) is var differences
+            && differences.Count > DifferencesInSummary && edit.Path.Length > 0
+            ? $"{differences.Count} changes in {edit.Path.Printable()}"
+            : differences.Summary;
 
     /// <summary>A commit that changes nothing makes no revision, but still reads the certificates again.</summary>
     public ChangeResult Make(Commit commit)
@@ -76,13 +82,13 @@ internal sealed partial class LiveConfiguration
         var compilation = new Compilation(isChange ? tree.Model : head.Model, head.Routing);
         compilation.RequireNoNewErrors(commit.Edit, known: []);
 
-        var summary = isFirstFile ? "the first configuration" : Summarise(head.Model, compilation.Model);
+        var summary = isFirstFile ? "the first configuration" : Summarise(head.Model, commit.Edit with { Model = compilation.Model });
         if (!commit.Options.DryRun)
         {
             using var change = Prepare(compilation);
             var next = isChange ? Write(commit, tree, pieces, summary) : WriteUnchanged(commit);
             change.Apply(commit.Options.StopMode);
-            _head = next with { Routing = compilation.Routing };
+            _head = next with { Routing = compilation.Routing, IsSetAside = false };
             if (isChange)
             {
                 Committed(_log, next.Revision, commit.Caller.Name, summary);
@@ -106,7 +112,7 @@ internal sealed partial class LiveConfiguration
 
         using var change = Prepare(compilation);
         change.Apply(StopMode.Quiesce);
-        _head = _head with { Routing = compilation.Routing };
+        _head = _head with { Routing = compilation.Routing, IsSetAside = !ReferenceEquals(model, _head.Model) };
     }
 
     public void Confirm(Caller caller)
@@ -156,32 +162,37 @@ internal sealed partial class LiveConfiguration
             _store.Revisions.Confirmation = confirmation;
             _store.Revisions.Add(
                 new Revision { Number = number, Time = now, Author = author, Comment = comment, Summary = summary }, tree.Id);
-            WriteTheRest(commit, tree);
+            WriteTheRest(commit, tree.Id, number);
         });
         return new Head(number, tree, null, confirmation);
     }
 
+    // It can end or lengthen a wait, but there is nothing new to start one for.
     private Head WriteUnchanged(Commit commit)
     {
-        var endsWait = _head.Confirmation is not null && commit.Confirmation is null;
-        var settlesFile = _head.Revision > 0 && _head.Tree.Id == File && _store.Revisions.LastFile != File;
-        if (endsWait || settlesFile || commit.AlsoWrite is not null)
+        var confirmation = _head.Confirmation is null ? null : commit.Confirmation;
+        if (confirmation != _head.Confirmation || PutsFileInForce(commit, _head.Tree.Id, _head.Revision) || commit.AlsoWrite is not null)
         {
             _store.Write(commit.Caller, $"no change to revision {_head.Revision}", () =>
             {
-                _store.Revisions.Confirmation = endsWait ? null : _head.Confirmation;
-                WriteTheRest(commit, _head.Tree);
+                _store.Revisions.Confirmation = confirmation;
+                WriteTheRest(commit, _head.Tree.Id, _head.Revision);
             });
         }
 
-        return endsWait ? _head with { Confirmation = null } : _head;
+        return _head with { Confirmation = confirmation };
     }
 
-    private void WriteTheRest(Commit commit, ModelTree tree)
+    // Another caller's commit does so only when it settles a conflict. A rollback to what the file once held does not.
+    private bool PutsFileInForce(Commit commit, PieceId root, ulong revision) =>
+        root == File && revision > 0 && _store.Revisions.LastFile is var last
+        && (commit.Caller.Name == Caller.FileName ? last != new FileInForce(root, revision) : last?.Root != root);
+
+    private void WriteTheRest(Commit commit, PieceId root, ulong revision)
     {
-        if (tree.Id == File)
+        if (PutsFileInForce(commit, root, revision))
         {
-            _store.Revisions.SetLastFile(tree.Id);
+            _store.Revisions.SetLastFile(new FileInForce(root, revision));
         }
 
         commit.AlsoWrite?.Invoke();

@@ -95,7 +95,8 @@ internal sealed class Provisioner : IDisposable
     public ChangeResult Confirm(ulong? revision, Caller caller) =>
         InTurn(revision is { } number ? new ChangeOptions { BaseRevision = number } : new ChangeOptions(), () =>
         {
-            if (Head.Confirmation is null || _rollbackFailure is not null)
+            RequireNoPendingRollback();
+            if (Head.Confirmation is null)
             {
                 throw new RefusalException(
                     Code.FailedPrecondition, "no commit is waiting to be confirmed. If its time ran out, the history shows the rollback.");
@@ -120,7 +121,7 @@ internal sealed class Provisioner : IDisposable
     /// <summary>Compiles and applies the live revision anew, unless another snapshot has followed that one.</summary>
     public void RunUnlessChanged(Routing.RoutingSnapshot? since) => InTurn(live =>
     {
-        if (ReferenceEquals(live.Head.Routing, since))
+        if (ReferenceEquals(live.Head.Routing, since) && !live.Head.IsSetAside)
         {
             live.Run(live.Head.Model);
         }
@@ -137,7 +138,7 @@ internal sealed class Provisioner : IDisposable
             Severity = _rollbackFailure is null ? Severity.Warning : Severity.Critical,
             Message = _rollbackFailure is { } failure
                 ? $"its time ran out, and the rollback to revision {waiting.Restore} is being tried again: {failure}"
-                : $"it is rolled back at {waiting.Due:u} unless you run: dsc-router config confirm",
+                : $"it is rolled back at {waiting.Due.UtcDateTime:s}Z unless you run: dsc-router config confirm",
         },
     ];
 
@@ -187,17 +188,28 @@ internal sealed class Provisioner : IDisposable
                     Code.Aborted, $"the change is for revision {options.BaseRevision}, but {Head.Revision} is live now. Read it again.");
             }
 
+            var waiting = Head.Confirmation;
             var result = work();
-            _rollbackFailure = Head.Confirmation is null ? null : _rollbackFailure;
+            _rollbackFailure = Head.Confirmation == waiting ? _rollbackFailure : null;
             _timer.Follow(Head.Confirmation);
             return result;
+        }
+    }
+
+    private void RequireNoPendingRollback()
+    {
+        if (Head.IsSetAside)
+        {
+            throw new RefusalException(
+                Code.Unavailable, $"revision {Head.Revision} was not confirmed, and its rollback has yet to be stored: {_rollbackFailure}");
         }
     }
 
     // A further commit may extend the wait, and is then undone with the first. It may not confirm the first by accident.
     private Confirmation? ConfirmationFor(ChangeOptions options)
     {
-        if (Head.Confirmation is not null && (options.ConfirmWithin is null || _rollbackFailure is not null) && !options.DryRun)
+        RequireNoPendingRollback();
+        if (Head.Confirmation is not null && options.ConfirmWithin is null && !options.DryRun)
         {
             throw new RefusalException(
                 Code.FailedPrecondition,

@@ -16,9 +16,11 @@ internal sealed record OpenWorkspace(Workspace Workspace, ModelTree Tree, Routin
 internal sealed partial class Workspaces(Store store, TimeProvider time)
 {
     private const int MostWorkspaces = 100;
+    private const long BytesBetweenSweeps = 64 * 1024 * 1024;
 
     // Changes come in runs to one workspace, and a large one takes seconds to load.
     private volatile OpenWorkspace? _latest;
+    private long _bytesSinceSweep;
 
     public List<Workspace> List(Head head)
     {
@@ -44,7 +46,7 @@ internal sealed partial class Workspaces(Store store, TimeProvider time)
         var tree = ModelTree.Cut(edit.Model, before.Tree == head.Tree ? head.StoredTree : before.Tree, pieces);
         var result = head.Result();
         (result.Changed, result.Path) = (tree.Id != before.Tree.Id, edit.Path);
-        result.Summary = LiveConfiguration.Summarise(before.Tree.Model, edit.Model);
+        result.Summary = LiveConfiguration.Summarise(before.Tree.Model, edit);
         result.Errors.Add(compilation.Errors);
         result.Warnings.Add(compilation.Warnings);
         if (!options.DryRun)
@@ -54,6 +56,13 @@ internal sealed partial class Workspaces(Store store, TimeProvider time)
             {
                 store.Revisions.Add(pieces);
                 store.Revisions.Put(workspace, tree.Id);
+
+                // Each change leaves the pieces of the one before behind.
+                if ((_bytesSinceSweep += pieces.Sum(piece => (long)piece.Content.Length)) > BytesBetweenSweeps)
+                {
+                    store.Revisions.RemoveUnusedPieces();
+                    _bytesSinceSweep = 0;
+                }
             });
             _latest = new OpenWorkspace(workspace, tree, compilation.Routing ?? before.Routing);
         }
@@ -75,7 +84,7 @@ internal sealed partial class Workspaces(Store store, TimeProvider time)
         _latest = null;
     }
 
-    [GeneratedRegex(@"\A[A-Za-z0-9_.-]{1,64}\z")]
+    [GeneratedRegex(@"\A[A-Za-z0-9][A-Za-z0-9_.-]{0,63}\z")]
     private static partial Regex ValidName();
 
     private RefusalException Unknown(string name)
@@ -89,7 +98,7 @@ internal sealed partial class Workspaces(Store store, TimeProvider time)
         if (!ValidName().IsMatch(name))
         {
             throw RefusalException.Invalid(
-                "options.workspace", "a workspace needs a name of up to 64 letters, digits, \"-\", \"_\" and \".\".");
+                "options.workspace", "a workspace needs a name of up to 64 letters and digits, with - _ . after the first.");
         }
 
         return store.Revisions.Workspaces().Count < MostWorkspaces

@@ -24,7 +24,7 @@ internal sealed class Database : IDisposable
         CREATE TABLE workspaces (
             name TEXT PRIMARY KEY, root BLOB NOT NULL, base INTEGER NOT NULL, time INTEGER NOT NULL, author TEXT NOT NULL) STRICT;
         CREATE TABLE confirmation (restore INTEGER NOT NULL, due INTEGER NOT NULL, period INTEGER NOT NULL) STRICT;
-        CREATE TABLE last_file (root BLOB NOT NULL) STRICT;
+        CREATE TABLE last_file (root BLOB NOT NULL, revision INTEGER NOT NULL) STRICT;
         CREATE TABLE credentials (
             name TEXT PRIMARY KEY, role INTEGER NOT NULL, token_hash TEXT NOT NULL, certificate_name TEXT NOT NULL,
             time INTEGER NOT NULL) STRICT;

@@ -7,6 +7,9 @@ namespace DscRouter.Provisioning.Stores;
 /// <param name="Restore">The revision to go back to.</param>
 internal sealed record Confirmation(ulong Restore, DateTimeOffset Due, TimeSpan Period);
 
+/// <summary>What the configuration file held when it was last in force, and as which revision.</summary>
+internal sealed record FileInForce(PieceId Root, ulong Revision);
+
 /// <summary>The revisions and workspaces in the database. Methods that change them belong in a <see cref="Database.Write"/>.</summary>
 internal sealed class RevisionStore(Database database, int keptRevisions = 10_000)
 {
@@ -31,10 +34,11 @@ internal sealed class RevisionStore(Database database, int keptRevisions = 10_00
         }
     }
 
-    /// <summary>What the configuration file held when it was last in force.</summary>
-    public PieceId? LastFile => database.Query(row => (PieceId?)Id(row, 0), "SELECT root FROM last_file").FirstOrDefault();
+    public FileInForce? LastFile =>
+        database.Query(row => new FileInForce(Id(row, 0), (ulong)row.GetInt64(1)), "SELECT root, revision FROM last_file").FirstOrDefault();
 
-    public void SetLastFile(PieceId root) => database.Execute("DELETE FROM last_file; INSERT INTO last_file VALUES (?1)", root.ToBytes());
+    public void SetLastFile(FileInForce file) =>
+        database.Execute("DELETE FROM last_file; INSERT INTO last_file VALUES (?1, ?2)", file.Root.ToBytes(), file.Revision);
 
     /// <summary>Revisions from <paramref name="newest"/> downward.</summary>
     public List<(Revision Revision, PieceId Root)> Revisions(ulong newest, int count) =>

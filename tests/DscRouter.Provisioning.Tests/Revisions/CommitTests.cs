@@ -155,6 +155,31 @@ public sealed class CommitTests : IDisposable
     }
 
     [Fact]
+    public void Applying_the_same_again_lengthens_the_wait()
+    {
+        _router.Add("1", WithinAMinute);
+        _router.Change(model => new Edit(model), new() { ConfirmWithin = new() { Seconds = 600 } });
+        _router.Time.Advance(TimeSpan.FromSeconds(599));
+        Assert.Equal("1", _router.Added);
+        _router.Time.Advance(TimeSpan.FromSeconds(1));
+        Assert.Equal("", _router.Added);
+    }
+
+    [Fact]
+    public void A_commit_whose_rollback_cannot_take_effect_raises_a_critical_alarm_and_can_still_be_confirmed()
+    {
+        using var authority = new TestAuthority();
+        var profile = Parse($"diameter: {{ {authority.Profile("dea.edge.test")} }}").Diameter.TlsProfiles[0];
+        _router.Change(model => ObjectEdits.Create(model, ObjectPath.Parse("tls_profiles"), Wrap(profile)));
+        _router.Change(model => ObjectEdits.Delete(model, ObjectPath.Parse("tls_profiles/own")), WithinAMinute);
+        File.Delete(profile.KeyFile);
+
+        _router.Time.Advance(TimeSpan.FromSeconds(60));
+        Assert.Equal(Severity.Critical, _router.Provisioner.Alarms().Single().Severity);
+        Assert.Equal((3ul, ""), (_router.Provisioner.Confirm(null, Operator).Revision, _router.Alarms));
+    }
+
+    [Fact]
     public void A_confirmed_commit_stays()
     {
         _router.Add("1", WithinAMinute);

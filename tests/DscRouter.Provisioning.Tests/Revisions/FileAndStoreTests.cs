@@ -64,8 +64,40 @@ public sealed class FileAndStoreTests : IDisposable
         Assert.Equal(("f3", 3, ""), State);
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_file_whose_commit_was_rolled_back_for_lack_of_confirmation_is_not_committed_again(bool isDownMeanwhile)
+    {
+        _router.WriteFile("f1", "risky");
+        _router.Add("risky", new() { ConfirmWithin = new() { Seconds = 60 } });
+        if (isDownMeanwhile)
+        {
+            _router.Stop();
+        }
+
+        _router.Time.Advance(TimeSpan.FromSeconds(60));
+        _router.Start(withFile: true);
+        Assert.Equal(("f1", 3, "file_conflict"), State);
+    }
+
     [Fact]
-    public void So_does_overwriting()
+    public void While_the_store_cannot_be_written_the_file_neither_stops_the_router_nor_brings_back_an_unconfirmed_commit()
+    {
+        _router.Change(model =>
+            ObjectEdits.Delete(model, ObjectPath.Parse("peers/hss2")), new() { ConfirmWithin = new() { Seconds = 60 } });
+        _router.Database.Execute("PRAGMA query_only = 1");
+        _router.Time.Advance(TimeSpan.FromSeconds(60));
+
+        _router.File.Read("SIGHUP");
+        _router.Provisioner.RunUnlessChanged(_router.Provisioner.Head.Routing);
+
+        Assert.Equal(["hss1", "hss2"], _router.Agent.Status()[0].Peers.Select(peer => peer.Name));
+        Assert.Equal("commit_unconfirmed file_refused store_failed", _router.Alarms);
+    }
+
+    [Fact]
+    public void Overwriting_settles_a_conflict()
     {
         Conflict();
         _router.Start(withFile: true, overwrite: true);

@@ -26,7 +26,7 @@ public sealed class FormatTests : IDisposable
         Assert.Equal(first, store.Revisions.Load(revisions[2].Root).Model);
 
         // An unchanged file must still be seen as unchanged, and so must be cut as it was then.
-        Assert.Equal(ModelTree.Cut(first, null, []).Id, store.Revisions.LastFile);
+        Assert.Equal(new FileInForce(ModelTree.Cut(first, null, []).Id, 1), store.Revisions.LastFile);
         var second = first.Clone();
         second.Diameter.Tables[2].Records.Add(Enumerable.Range(0, 4000)
             .Select(i => new TableRecord { Value = $"00102{i:d4}", Next = "hss" }));
