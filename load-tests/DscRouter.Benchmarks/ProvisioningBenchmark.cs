@@ -29,6 +29,8 @@ internal sealed class ProvisioningBenchmark(int records)
         await TimeAsync("start from the store", 3, _ => router.RestartAsync());
         using var again = router.Connect();
         var before = StoreBytes(router);
+        await TimeAsync("the first call, which connects", 1, _ => again.Operations.GetStatusAsync(new()).ResponseAsync);
+        await TimeAsync("the first commit after the start", 1, _ => again.AddRecordAsync("by-imsi", "998", "hss"));
         await TimeAsync("add one record", Commits, round => again.AddRecordAsync("by-imsi", $"999{round}", "hss"));
         await TimeAsync("change one record", Commits, round => again.Provisioning.UpdateObjectAsync(
             new() { Path = $"{List}/{Imsi(Spread(round))}", Object = new() { TableRecord = new() { Next = "dsc_discard" } } })
