@@ -18,9 +18,9 @@ public sealed class RouteTestsTests
     }
 
     [Theory]
-    [InlineData("00101", "expect: { table: hss, peers: [hss1, HSS2.home.test], avps: { Session-Id: s;edge } }")]
-    [InlineData("00101", "down: [hss1, hss2], expect: { peers: [spare] }")]
-    [InlineData("00101", "down: [hss1, hss2, spare], expect: { error: 3002 }")]
+    [InlineData("00101", "expect: { table: hss, peers: [hss1, HSS2.home.test, retired], avps: { Session-Id: s;edge } }")]
+    [InlineData("00101", "down: [hss1, hss2, retired], expect: { peers: [spare] }")]
+    [InlineData("00101", "down: [hss1, hss2, retired, spare], expect: { error: 3002 }")]
     [InlineData("0019", "expect: { error: discard }")]
     [InlineData("002", "up: [a.lab.test], expect: { table: dsc_default, peers: [labs] }")]
     public void A_test_that_holds_reports_nothing(string imsi, string keys) => Assert.Empty(Run(imsi, keys));
@@ -28,7 +28,10 @@ public sealed class RouteTestsTests
     [Theory]
     [InlineData("9", "expect: { table: hss }", $"table \"hss\", but {Way} (default) ends in error 10415_5001.")]
     [InlineData("0019", "expect: { error: 3002 }", $"error 3002, but {Way} (001) ends in a discard.")]
-    [InlineData("00101", "expect: { peers: [hss1] }", $"peer \"hss1\", but {Way} (30 30 31 30 31) ends at hss, which could pick \"hss2\".")]
+    [InlineData(
+        "00101",
+        "expect: { peers: [hss1] }",
+        $"peer \"hss1\", but {Way} (30 30 31 30 31) ends at hss, which could pick \"hss2\" or \"retired\".")]
     [InlineData("9", "expect: { avps: { Session-Id: s } }", $"Session-Id to be \"s\", but {Way} (default) leaves it \"s;edge\".")]
     [InlineData("9", "expect: { avps: { User-Password: x } }", $"User-Password as given, but {Way} (default) ends without it.")]
     [InlineData(
