@@ -17,7 +17,10 @@ internal static class AdminApi
     public const int LargestMessage = 256 * 1024 * 1024;
 
     public static IReadOnlyList<ServiceDescriptor> Services { get; } =
-        [ProvisioningService.Descriptor, OperationsService.Descriptor, AccessService.Descriptor];
+    [
+        ProvisioningService.Descriptor, OperationsService.Descriptor, BindingService.Descriptor, TraceService.Descriptor,
+        AccessService.Descriptor,
+    ];
 
     public static void AddAdminApi(this IServiceCollection services, RouterParts router)
     {
@@ -30,6 +33,8 @@ internal static class AdminApi
         });
         Add(new ProvisioningEndpoint(router.Provisioner, router.Store));
         Add(new OperationsEndpoint(router));
+        Add(new BindingEndpoint(router));
+        Add(new TraceEndpoint(router));
         Add(new AccessEndpoint(router.Credentials, router.Store));
         services.AddGrpcReflection();
         services.AddGrpcHealthChecks(options => Services.ToList().ForEach(service => options.Services.Map(service.FullName, _ => true)))
@@ -58,6 +63,8 @@ internal static class AdminApi
         application.Use(application.Services.GetRequiredService<JsonCheck>().InvokeAsync);
         application.MapGrpcService<ProvisioningEndpoint>();
         application.MapGrpcService<OperationsEndpoint>();
+        application.MapGrpcService<BindingEndpoint>();
+        application.MapGrpcService<TraceEndpoint>();
         application.MapGrpcService<AccessEndpoint>();
         application.MapGrpcReflectionService();
         application.MapGrpcHealthChecksService().AllowAnonymous();

@@ -4,16 +4,20 @@ using DscRouter.Diameter.Peers;
 using DscRouter.Routing.Lifecycle;
 using DscRouter.Routing.Relay;
 using DscRouter.Routing.Requests;
+using DscRouter.Routing.State;
 using DscRouter.Routing.Status;
+using DscRouter.Routing.Tracing;
 
 namespace DscRouter.Routing;
 
 /// <summary>The running Diameter agent. It has no nodes until its first snapshot, and takes later ones without a pause.</summary>
-internal sealed class DiameterAgent(NodeServices services)
+/// <param name="dataFolder">Where features keep their files. Without one they keep none.</param>
+internal sealed class DiameterAgent(NodeServices services, string? dataFolder = null)
 {
     private static readonly TimeSpan DrainCheckInterval = TimeSpan.FromMilliseconds(10);
 
     private readonly Lock _gate = new();
+    private readonly Caretaker _caretaker = new(services.Clock);
     private volatile Generation _current = Generation.Empty;
     private volatile bool _isServing;
     private bool _isChanging;
@@ -25,12 +29,21 @@ internal sealed class DiameterAgent(NodeServices services)
     /// <summary>True from the first snapshot until the agent starts to stop.</summary>
     public bool IsServing => _isServing;
 
-    public int PendingRequests => Connections.Sum(connection => connection.Outbox.Count);
+    public StateSet State => _current.State;
+
+    public long Now => services.Clock.Now;
+
+    public Tracer Tracer { get; } = new(services.Clock);
+
+    public int PendingRequests =>
+        Connections.Sum(connection => connection.Outbox.Count) + _current.AllNodes.Sum(node => node.Relay.WaitingRoom.Count);
 
     private IEnumerable<RelayConnection> Connections => _current.AllNodes.SelectMany(node => node.Relay.Connections);
 
     /// <summary>Does all of a change that can fail. There is one change at a time, and none takes effect once the agent stops.</summary>
-    /// <exception cref="IOException">An address cannot be used, and all is as it was. <c>Data["listener"]</c> is its model.</exception>
+    /// <exception cref="IOException">
+    /// An address or a file cannot be used, and all is as it was. For an address, <c>Data["listener"]</c> is its model.
+    /// </exception>
     public AgentChange Prepare(RoutingSnapshot snapshot)
     {
         lock (_gate)
@@ -40,9 +53,10 @@ internal sealed class DiameterAgent(NodeServices services)
                 throw new InvalidOperationException("The last change has been neither applied nor disposed.");
             }
 
+            var state = snapshot.Features.State.Realise(new StateServices(services.Clock, services.Log, dataFolder), State);
             var listeners = new ListenerPlan(services.Network, _current.Listeners, snapshot);
             _isChanging = true;
-            return new AgentChange(mode => Apply(snapshot, listeners, mode), () => Undo(listeners));
+            return new AgentChange(mode => Apply(snapshot, listeners, state, mode), () => Undo(listeners));
         }
     }
 
@@ -57,7 +71,8 @@ internal sealed class DiameterAgent(NodeServices services)
     }
 
     /// <summary>The conditions that hold now.</summary>
-    public IEnumerable<Alarm> Alarms() => IsServing ? AlarmReader.Read(_current, services.Clock) : [];
+    public IEnumerable<Alarm> Alarms() =>
+        IsServing ? AlarmReader.Read(_current, services.Clock).Concat(State.All.SelectMany(state => state.Alarms())) : [];
 
     public NeighbourDirectory? DirectoryOf(string node) => Nodes.FirstOrDefault(running => running.Name == node)?.Relay.View.Node.Directory;
 
@@ -74,15 +89,21 @@ internal sealed class DiameterAgent(NodeServices services)
             emptyLooks = PendingRequests == 0 ? emptyLooks + 1 : 0;
         }
 
+        foreach (var node in _current.AllNodes)
+        {
+            node.Relay.WaitingRoom.Abandon();
+        }
+
         foreach (var connection in Connections)
         {
             connection.Abandon();
         }
 
         await Task.WhenAll(_current.AllNodes.Select(node => node.Node.DisconnectAsync()));
+        _caretaker.Adopt(StateSet.Empty);
     }
 
-    private void Apply(RoutingSnapshot snapshot, ListenerPlan listeners, StopMode mode)
+    private void Apply(RoutingSnapshot snapshot, ListenerPlan listeners, StateSet state, StopMode mode)
     {
         lock (_gate)
         {
@@ -92,7 +113,8 @@ internal sealed class DiameterAgent(NodeServices services)
                 return;
             }
 
-            _current = _current.Succeed(snapshot, listeners, mode, services);
+            _current = _current.Succeed(snapshot, listeners, state, mode, settings => RunningNode.Create(settings, services, Tracer));
+            _caretaker.Adopt(state);
             (_isChanging, _isServing) = (false, true);
         }
     }

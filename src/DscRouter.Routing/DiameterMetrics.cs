@@ -55,8 +55,18 @@ internal sealed class DiameterMetrics(DiameterAgent agent, MetricFactory metrics
     private readonly Dictionary<(string Node, string Peer), (PeerCounters Counters, LatencyHistogram Latency)> _publishedPeers = [];
     private readonly Lock _gate = new();
 
-    public static void Register(DiameterAgent agent, CollectorRegistry registry) =>
+    public static void Register(DiameterAgent agent, CollectorRegistry registry)
+    {
         registry.AddBeforeCollectCallback(new DiameterMetrics(agent, Metrics.WithCustomRegistry(registry)).Collect);
+        Readings.Register(registry, readings =>
+        {
+            agent.Tracer.Report(readings);
+            foreach (var state in agent.State.All)
+            {
+                state.Report(readings);
+            }
+        });
+    }
 
     private static void Collect(Counter metric, string node, IEnumerable<(string Label, long Count)> counts)
     {

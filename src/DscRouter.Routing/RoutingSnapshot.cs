@@ -2,12 +2,14 @@ using System.Collections.Immutable;
 using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
 using DscRouter.Diameter.Dictionary;
+using DscRouter.Diameter.Mobile;
 using DscRouter.Diameter.Settings;
 using DscRouter.Routing.Balancing;
 using DscRouter.Routing.Modification;
-using DscRouter.Routing.Overload;
+using DscRouter.Routing.Policies;
 using DscRouter.Routing.Relay;
 using DscRouter.Routing.Requests;
+using DscRouter.Routing.State;
 using DscRouter.Routing.Tables;
 
 namespace DscRouter.Routing;
@@ -18,7 +20,8 @@ internal sealed record RoutingSnapshot(
     DiameterDictionary Dictionary,
     RetryPolicy Retries,
     ImmutableArray<(NodeSettings Settings, Step FirstStep)> Nodes,
-    IReadOnlyDictionary<string, Step> Steps)
+    IReadOnlyDictionary<string, Step> Steps,
+    FeatureSet Features)
 {
     /// <param name="previous">
     /// The snapshot of a model that shares its unchanged messages with this one. It stays as it is, and only saves work:
@@ -46,21 +49,25 @@ internal sealed record RoutingSnapshot(
         return snapshot;
     }
 
-    /// <summary>Fresh state for this snapshot, with each configured peer in its node's directory.</summary>
-    public ImmutableArray<NodeView> Bind(Func<PeerSettings, Neighbour> neighbourFor)
+    /// <summary>The views for a rehearsal, with each configured peer in its node's directory.</summary>
+    /// <param name="live">The state of a running agent, of which the rehearsal reads what this snapshot would inherit.</param>
+    public ImmutableArray<NodeView> Bind(Func<PeerSettings, Neighbour> neighbourFor, StateSet? live = null)
     {
         var peers = Nodes.Select(node => node.Settings.Peers.Select(neighbourFor).ToList()).ToList();
-        var directories = Nodes.Select(node => new NeighbourDirectory(node.Settings.Realm)).ToArray();
-        var state = new RoutingState(
-            directories,
-            [.. peers.SelectMany(ofNode => ofNode)],
-            [.. Model.RateLimiters.Select(_ => new RateBucket())],
-            new ulong[Model.ResultTables.Count]);
-        return [.. Nodes.Select((node, number) =>
+        var directories = Nodes.Select(node => new NeighbourDirectory(node.Settings.Realm)).ToList();
+        foreach (var (ofNode, directory) in peers.Zip(directories))
         {
-            peers[number].ForEach(peer => directories[number].Put(peer, peer.Settings.Realm, peer.Settings.AssumedApplications));
-            return new NodeView(node.Settings, node.FirstStep, directories[number], state);
-        })];
+            ofNode.ForEach(peer => directory.Put(peer, peer.Settings.Realm, peer.Settings.AssumedApplications));
+        }
+
+        return Views(directories, peers.SelectMany(ofNode => ofNode), Features.State.Realise(StateServices.Rehearsal, live ?? StateSet.Empty));
+    }
+
+    /// <param name="peers">The configured peers of all nodes, in the model's order.</param>
+    public ImmutableArray<NodeView> Views(IEnumerable<NeighbourDirectory> directories, IEnumerable<Neighbour> peers, StateSet live)
+    {
+        var state = new RoutingState([.. directories.Select(Features.RoutesOf)], [.. peers], live);
+        return [.. Nodes.Select((node, number) => new NodeView(node.Settings, number, node.FirstStep, Features.Policies, state))];
     }
 
     private static RoutingSnapshot? Build(DiameterConfiguration model, Problems problems, RoutingSnapshot? previous)
@@ -68,13 +75,16 @@ internal sealed record RoutingSnapshot(
         var problemsBefore = problems.Count;
         var dictionary = DiameterDictionary.Compile(model.Dictionary, problems);
         var nodes = new NodeCompiler(model, dictionary, LimitSettings.Compile(model.Limits, problems), problems).Compile();
-        var names = CompileTables(model, dictionary, nodes, problems, previous);
+        var context = new RoutingContext(model, dictionary, MobileCodes.Compile(model, problems), nodes, new StatePlan(), problems);
+        var retries = RetryPolicy.Compile(model, problems);
+        var (names, features) = CompileTables(context, retries, previous);
         var snapshot = new RoutingSnapshot(
             model,
             dictionary,
-            RetryPolicy.Compile(model, problems),
-            [.. nodes.Zip(model.Nodes, (settings, node) => (settings, FirstStep(node, names, problems)))],
-            names.Steps);
+            retries,
+            [.. nodes.Zip(model.Nodes, (settings, node) => (settings, FirstStep(node, names, context.About(node))))],
+            names.Steps,
+            features);
         if (nodes.IsEmpty)
         {
             problems.About(model, "diameter").Warn(DiameterConfiguration.NodesFieldNumber, "has no nodes, so nothing is relayed.");
@@ -84,27 +94,24 @@ internal sealed record RoutingSnapshot(
         return problems.Count == problemsBefore ? snapshot : null;
     }
 
-    private static Step FirstStep(Node node, StepNames names, Problems problems)
-    {
-        var check = problems.About(node, $"node {node.Name.Quoted()}");
-        return names.Resolve(check, Node.InitialTableFieldNumber, node.InitialTable, "its requests", "this node refuses every request")
+    private static Step FirstStep(Node node, StepNames names, ObjectCheck check) =>
+        names.Resolve(check, Node.InitialTableFieldNumber, node.InitialTable, "its requests", "this node refuses every request")
             ?? DefaultRoute.Instance;
-    }
 
-    private static StepNames CompileTables(
-        DiameterConfiguration model,
-        DiameterDictionary dictionary,
-        ImmutableArray<NodeSettings> nodes,
-        Problems problems,
-        RoutingSnapshot? previous)
+    private static (StepNames, FeatureSet) CompileTables(RoutingContext context, RetryPolicy retries, RoutingSnapshot? previous)
     {
+        var ((model, dictionary, _, nodes, state, problems), steps) = (context, context.Steps);
         var scope = new NameScope(problems);
         var tables = model.Tables
             .Select(table => (Model: table, Check: scope.Declare(table, "table"), Step: new MatchTable(table))).ToList();
-        var results = new ResultTableCompiler(dictionary, nodes);
-        var steps = scope.Compile<ResultTable, Step>(model.ResultTables, "result table", results.Compile);
-        var commands = new ModificationCompiler(dictionary, UseRateLimiter.Compile(model, problems));
-        var names = new StepNames(steps, scope.Compile(model.ModificationTables, "modification table", commands.Compile));
+        foreach (var (name, route) in scope.Compile(model.ResultTables, "result table", new ResultTableCompiler(dictionary, nodes, state).Compile))
+        {
+            steps[name] = route;
+        }
+
+        var features = new FeatureSet(context, scope, retries);
+        var commands = new ModificationCompiler(features.Commands);
+        var names = new StepNames(steps, scope.Compile(model.ModificationTables, "modification table", commands.Compile), context.UsedSteps);
         tables.ForEach(table => steps.TryAdd(table.Step.Name, table.Step));
         foreach (var (number, node) in nodes.Index())
         {
@@ -122,6 +129,7 @@ internal sealed record RoutingSnapshot(
         }
 
         new ChainCheck(books, problems).Run();
-        return names;
+        features.Link(names);
+        return (names, features);
     }
 }

@@ -57,7 +57,7 @@ public class RunningTests
         using var router = await RouterProcess.StartAsync(Edge());
         var names = (await router.ScrapeAsync()).Text.Split('\n').Where(line => line.StartsWith("# TYPE", StringComparison.Ordinal))
             .Select(line => line.Split(' ')[2]);
-        var manual = File.ReadAllText(Path.Combine(Prerequisite.RepositoryRoot, "docs", "operations.md"));
+        var manual = string.Concat(Directory.GetFiles(Path.Combine(Prerequisite.RepositoryRoot, "docs")).Select(File.ReadAllText));
         Assert.Contains("dsc_diameter_drops_total", names);
         Assert.All(names, name => Assert.StartsWith("dsc_", name));
         Assert.All(names, name => Assert.Contains($"`{name}`", manual));

@@ -6,7 +6,7 @@ namespace DscRouter.Diameter.Dictionary;
 /// <summary>The AVPs that carry passwords, keys and authentication vectors, whose values are kept out of what we show.</summary>
 internal static class SecretAvps
 {
-    private const uint ThirdGenerationPartnership = 10415;
+    private const uint ThirdGenerationPartnership = VendorIds.ThirdGenerationPartnership;
     private const uint Microsoft = 311;
 
     private static readonly HashSet<AvpKey> Secrets =

@@ -24,36 +24,48 @@ internal readonly record struct ErrorAnswer(AnswerResult Result, ReadOnlyMemory<
     /// <returns>False if the queue is full or closed.</returns>
     public bool TrySend(SendQueue queue, DiameterMessage request, LocalCapabilities local)
     {
-        var session = request.TryFind(AvpCode.SessionId, out var found) ? found.Bytes : default;
-        var length = DiameterMessage.HeaderLength + Avp.Padded(session.Length) + local.OriginAvps.Length + Result.EncodedLength
-            + ErrorMessage.SizeWith(Explanation.Length) + Failed.EncodedLength;
-        foreach (var avp in request.Avps)
-        {
-            length += IsEchoed(avp) ? Avp.Padded(avp.Bytes.Length) : 0;
-        }
-
-        if (!queue.TryReserve(length, out var reservation))
+        if (!queue.TryReserve(LengthFor(request, local), out var reservation))
         {
             return false;
         }
 
         using (reservation)
         {
-            var writer = AvpWriter.StartAnswer(reservation.Bytes, request, HasErrorBit ? CommandFlags.Error : CommandFlags.None);
-            writer.Encoded(session);
-            writer.Encoded(local.OriginAvps.AsSpan());
-            Result.Write(ref writer);
-            writer.Octets(ErrorMessage, Explanation.Span);
-            Failed.Write(ref writer);
-            foreach (var avp in request.Avps)
-            {
-                writer.Encoded(IsEchoed(avp) ? avp.Bytes : default);
-            }
-
-            writer.FinishMessage();
+            Write(reservation.Bytes, request, local);
             return true;
         }
     }
+
+    public int LengthFor(DiameterMessage request, LocalCapabilities local)
+    {
+        var length = DiameterMessage.HeaderLength + Avp.Padded(SessionOf(request).Length) + local.OriginAvps.Length + Result.EncodedLength
+            + ErrorMessage.SizeWith(Explanation.Length) + Failed.EncodedLength;
+        foreach (var avp in request.Avps)
+        {
+            length += IsEchoed(avp) ? Avp.Padded(avp.Bytes.Length) : 0;
+        }
+
+        return length;
+    }
+
+    public DiameterMessage Write(Span<byte> room, scoped DiameterMessage request, LocalCapabilities local)
+    {
+        var writer = AvpWriter.StartAnswer(room, request, HasErrorBit ? CommandFlags.Error : CommandFlags.None);
+        writer.Encoded(SessionOf(request));
+        writer.Encoded(local.OriginAvps.AsSpan());
+        Result.Write(ref writer);
+        writer.Octets(ErrorMessage, Explanation.Span);
+        Failed.Write(ref writer);
+        foreach (var avp in request.Avps)
+        {
+            writer.Encoded(IsEchoed(avp) ? avp.Bytes : default);
+        }
+
+        return new DiameterMessage(writer.FinishMessage());
+    }
+
+    private static ReadOnlySpan<byte> SessionOf(DiameterMessage request) =>
+        request.TryFind(AvpCode.SessionId, out var found) ? found.Bytes : default;
 
     // Without the E bit the command's own grammar holds, and what that requires of an answer is in its request.
     private bool IsEchoed(Avp avp) => avp.Is(AvpCode.ProxyInfo) || (!HasErrorBit && avp.Key is

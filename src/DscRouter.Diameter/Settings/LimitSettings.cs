@@ -13,7 +13,8 @@ internal sealed record LimitSettings(
     int SendQueueBytes,
     int PendingRequests,
     int PendingBytes,
-    int RouteRecords)
+    int RouteRecords,
+    int WaitingBytes)
 {
     private const int KiB = 1024;
     private const int MiB = 1024 * KiB;
@@ -32,6 +33,7 @@ internal sealed record LimitSettings(
             check.Number(DiameterLimits.SendQueueBytesFieldNumber, 4 * messageBytes, 256 * MiB, 16 * MiB),
             check.Number(DiameterLimits.PendingRequestsFieldNumber, 1, 4 * MiB, 64 * KiB),
             check.Number(DiameterLimits.PendingBytesFieldNumber, messageBytes, 1024 * MiB, 64 * MiB),
-            check.Number(DiameterLimits.RouteRecordsFieldNumber, 1, 255, 16));
+            check.Number(DiameterLimits.RouteRecordsFieldNumber, 1, 255, 16),
+            check.Number(DiameterLimits.WaitingBytesFieldNumber, messageBytes, 1024 * MiB, 256 * MiB));
     }
 }

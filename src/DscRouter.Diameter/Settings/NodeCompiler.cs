@@ -57,6 +57,7 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
         {
             Name = $"{pattern}",
             Label = $"{pattern}",
+            Node = defaults.Node,
             Host = NoHost,
             Pattern = pattern,
             Local = defaults.Local,
@@ -79,6 +80,7 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
             RequiredIdentity(check, Node.RealmFieldNumber, node.Realm),
             Advertisement.Relay);
         var defaults = new PeerDefaults(
+            node.Name,
             bare,
             Capabilities(check, Node.CapabilitiesFieldNumber, bare) ?? bare,
             WatchdogInterval(check, Node.WatchdogIntervalFieldNumber, TimeSpan.FromSeconds(30)),
@@ -128,6 +130,7 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
         {
             Name = peer.Name,
             Label = peer.Name,
+            Node = defaults.Node,
             IsActive = !peer.Inactive,
             Host = isGroup ? NoHost : RequiredIdentity(check, Peer.HostFieldNumber, peer.Host),
             Pattern = isGroup ? Pattern(check, Peer.HostFieldNumber, peer.Host) : null,
@@ -166,5 +169,10 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
 
     /// <param name="Bare">The node's own identity, before its capability set.</param>
     private sealed record PeerDefaults(
-        LocalCapabilities Bare, LocalCapabilities Local, TimeSpan WatchdogInterval, TimeSpan ReconnectInterval, int ConnectionsPerHost);
+        string Node,
+        LocalCapabilities Bare,
+        LocalCapabilities Local,
+        TimeSpan WatchdogInterval,
+        TimeSpan ReconnectInterval,
+        int ConnectionsPerHost);
 }

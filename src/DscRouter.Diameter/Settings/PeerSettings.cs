@@ -58,6 +58,9 @@ internal sealed record PeerSettings
 {
     public required string Name { get; init; }
 
+    /// <summary>The name of the node whose peer it is.</summary>
+    public required string Node { get; init; }
+
     public required DiameterIdentity Host { get; init; }
 
     public required LocalCapabilities Local { get; init; }

@@ -19,7 +19,7 @@ internal readonly record struct AnswerResult(uint Code, uint Vendor = 0)
             }
             else if (avp.Is(AvpCode.ExperimentalResult) && result.Code == 0)
             {
-                result = new AnswerResult(Member(avp, AvpCode.ExperimentalResultCode), Member(avp, AvpCode.VendorId));
+                result = new(avp.Members.NumberOf(AvpCode.ExperimentalResultCode) ?? 0, avp.Members.NumberOf(AvpCode.VendorId) ?? 0);
             }
         }
 
@@ -41,10 +41,4 @@ internal readonly record struct AnswerResult(uint Code, uint Vendor = 0)
     }
 
     public override string ToString() => Vendor == 0 ? $"{Code}" : $"{Vendor}_{Code}";
-
-    private static uint Member(Avp group, uint code)
-    {
-        var members = group.Members;
-        return members.TrySeek(new AvpStep(new AvpKey(code))) && members.Current.TryReadUnsigned32(out var value) ? value : 0;
-    }
 }

@@ -62,6 +62,17 @@ internal ref struct AvpReader(ReadOnlySpan<byte> bytes, int start = 0)
         return false;
     }
 
+    /// <summary>The data of the next AVP with this code and vendor, or nothing. The reader stays where it is.</summary>
+    public readonly ReadOnlySpan<byte> DataOf(uint code, uint vendor = 0)
+    {
+        var reader = this;
+        return reader.TrySeek(new AvpStep(new AvpKey(code, vendor))) ? reader.Current.Data : default;
+    }
+
+    /// <summary>Likewise the value of an Unsigned32 or Enumerated AVP.</summary>
+    public readonly uint? NumberOf(uint code, uint vendor = 0) =>
+        DataOf(code, vendor) is { Length: 4 } data ? BinaryPrimitives.ReadUInt32BigEndian(data) : null;
+
     /// <summary>Reads to the end, and gives the <see cref="Fault"/>.</summary>
     public ReadOnlySpan<byte> FindFault()
     {

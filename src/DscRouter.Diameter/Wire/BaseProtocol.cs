@@ -37,13 +37,26 @@ internal static class ApplicationIds
     public const uint Relay = uint.MaxValue;
 }
 
-/// <summary>The AVPs that the agent itself reads or writes: RFC 6733, section 4.5.</summary>
+/// <summary>IANA private enterprise numbers.</summary>
+internal static class VendorIds
+{
+    public const uint ThirdGenerationPartnership = 10415;
+}
+
+/// <summary>The AVPs without a vendor that the agent itself reads or writes: RFC 6733, section 4.5, and its extensions.</summary>
 internal static class AvpCode
 {
+    public const uint UserName = 1;
+    public const uint FramedIpAddress = 8;
+    public const uint CalledStationId = 30;
+    public const uint ProxyState = 33;
+    public const uint FramedIpv6Prefix = 97;
     public const uint HostIpAddress = 257;
     public const uint AuthApplicationId = 258;
     public const uint AcctApplicationId = 259;
     public const uint VendorSpecificApplicationId = 260;
+    public const uint RedirectHostUsage = 261;
+    public const uint RedirectMaxCacheTime = 262;
     public const uint SessionId = 263;
     public const uint OriginHost = 264;
     public const uint SupportedVendorId = 265;
@@ -56,19 +69,27 @@ internal static class AvpCode
     public const uint AuthSessionState = 277;
     public const uint OriginStateId = 278;
     public const uint FailedAvp = 279;
+    public const uint ProxyHost = 280;
     public const uint ErrorMessage = 281;
     public const uint RouteRecord = 282;
     public const uint DestinationRealm = 283;
     public const uint ProxyInfo = 284;
+    public const uint RedirectHost = 292;
     public const uint DestinationHost = 293;
+    public const uint ErrorReportingHost = 294;
     public const uint OriginRealm = 296;
     public const uint ExperimentalResult = 297;
     public const uint ExperimentalResultCode = 298;
     public const uint InbandSecurityId = 299;
+    public const uint Drmp = 301;
     public const uint CcRequestNumber = 415;
     public const uint CcRequestType = 416;
+    public const uint SubscriptionId = 443;
+    public const uint SubscriptionIdData = 444;
+    public const uint SubscriptionIdType = 450;
     public const uint AccountingRecordType = 480;
     public const uint AccountingRecordNumber = 485;
+    public const uint RedirectRealm = 620;
 }
 
 /// <summary>RFC 6733, section 7.1.</summary>
@@ -79,8 +100,11 @@ internal static class ResultCode
     public const uint RealmNotServed = 3003;
     public const uint TooBusy = 3004;
     public const uint LoopDetected = 3005;
+    public const uint RedirectIndication = 3006;
     public const uint InvalidHeaderBits = 3008;
     public const uint UnknownPeer = 3010;
+    public const uint RealmRedirectIndication = 3011;
+    public const uint AuthorizationRejected = 5003;
     public const uint InvalidAvpValue = 5004;
     public const uint MissingAvp = 5005;
     public const uint NoCommonApplication = 5010;

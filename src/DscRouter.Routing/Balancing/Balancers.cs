@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using DscRouter.Diameter.Dictionary;
 using DscRouter.Routing.Requests;
+using DscRouter.Routing.State;
 
 namespace DscRouter.Routing.Balancing;
 
@@ -8,23 +9,31 @@ namespace DscRouter.Routing.Balancing;
 internal abstract class Balancer
 {
     /// <returns>An index into <paramref name="usable"/>, in which every weight is above 0.</returns>
-    public abstract int Pick(in RoutedRequest request, scoped ReadOnlySpan<Candidate> usable);
+    public abstract int Pick(in RoutedMessage request, scoped ReadOnlySpan<Candidate> usable);
 
     /// <summary>Whether the request's own content settles the pick, whatever the turn and the load.</summary>
-    public virtual bool IsSettledBy(in RoutedRequest request) => false;
+    public virtual bool IsSettledBy(in RoutedMessage request) => false;
+}
+
+/// <summary>How many requests a balancer has shared out. Threads may race on it, which only repeats a turn.</summary>
+internal sealed class Turn : LiveState
+{
+    private ulong _taken;
+
+    public ulong Take(in RoutedMessage request) => request.IsSecondChoice ? request.RetryTurn : request.IsRehearsal ? _taken : _taken++;
 }
 
 /// <summary><c>cost</c>: plain turns.</summary>
-internal sealed class RoundRobin(int table) : Balancer
+internal sealed class RoundRobin(Slot<Turn> turns) : Balancer
 {
-    public override int Pick(in RoutedRequest request, scoped ReadOnlySpan<Candidate> usable) =>
-        (int)(request.TakeTurn(table) % (uint)usable.Length);
+    public override int Pick(in RoutedMessage request, scoped ReadOnlySpan<Candidate> usable) =>
+        (int)(request.State(turns).Take(request) % (uint)usable.Length);
 }
 
 /// <summary><c>weight</c>: exact shares, spread as evenly as Bresenham's line spreads its steps.</summary>
-internal sealed class WeightedRoundRobin(int table) : Balancer
+internal sealed class WeightedRoundRobin(Slot<Turn> turns) : Balancer
 {
-    public override int Pick(in RoutedRequest request, scoped ReadOnlySpan<Candidate> usable)
+    public override int Pick(in RoutedMessage request, scoped ReadOnlySpan<Candidate> usable)
     {
         var total = 0UL;
         foreach (var candidate in usable)
@@ -33,7 +42,7 @@ internal sealed class WeightedRoundRobin(int table) : Balancer
         }
 
         // Each candidate takes its share of the turns, and the others count only the turns that it leaves.
-        var turn = request.TakeTurn(table) % total;
+        var turn = request.State(turns).Take(request) % total;
         for (var index = 0; ; index++)
         {
             var weight = (ulong)usable[index].Weight;
@@ -49,11 +58,11 @@ internal sealed class WeightedRoundRobin(int table) : Balancer
 }
 
 /// <summary><c>least_loaded</c>: the fewest unanswered requests for the weight. Equals, idle ones above all, share by weight.</summary>
-internal sealed class LeastLoaded(int table) : Balancer
+internal sealed class LeastLoaded(Slot<Turn> turns) : Balancer
 {
-    private readonly WeightedRoundRobin _tieBreak = new(table);
+    private readonly WeightedRoundRobin _tieBreak = new(turns);
 
-    public override int Pick(in RoutedRequest request, scoped ReadOnlySpan<Candidate> usable)
+    public override int Pick(in RoutedMessage request, scoped ReadOnlySpan<Candidate> usable)
     {
         Span<Candidate> least = stackalloc Candidate[usable.Length];
         var (count, leastLoad) = (0, double.MaxValue);
@@ -75,9 +84,9 @@ internal sealed class LeastLoaded(int table) : Balancer
 internal sealed class ConsistentHash(AvpPath key, bool weightsAreEqual) : Balancer
 {
     // The hop-by-hop id that stands in for a missing AVP is as good as chance.
-    public override bool IsSettledBy(in RoutedRequest request) => request.Message.TryFind(key.Steps.AsSpan(), out _);
+    public override bool IsSettledBy(in RoutedMessage request) => request.Message.TryFind(key.Steps.AsSpan(), out _);
 
-    public override int Pick(in RoutedRequest request, scoped ReadOnlySpan<Candidate> usable)
+    public override int Pick(in RoutedMessage request, scoped ReadOnlySpan<Candidate> usable)
     {
         var hash = request.Message.TryFind(key.Steps.AsSpan(), out var avp) ? XxHash3.HashToUInt64(avp.Data) : request.Message.HopByHop;
         var (best, bestScore) = (0, double.MinValue);

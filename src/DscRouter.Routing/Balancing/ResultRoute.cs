@@ -15,7 +15,7 @@ internal sealed class ResultRoute(string name, Candidate[] candidates, Balancer 
 
     private const int FewRecords = 8;
 
-    public override Decision Choose(ref RoutedRequest request)
+    public override Decision Choose(ref RoutedMessage request)
     {
         var peers = request.Node.State.Peers;
         if (!request.DestinationHost.IsEmpty)
@@ -49,7 +49,7 @@ internal sealed class ResultRoute(string name, Candidate[] candidates, Balancer 
             : new Decision(peers[usable[count == 1 ? 0 : balancer.Pick(request, usable[..count])].Peer], this, null);
     }
 
-    public override List<Contender> Survey(in RoutedRequest request, Neighbour? chosen)
+    public override List<Contender> Survey(in RoutedMessage request, Neighbour? chosen)
     {
         var peers = request.Node.State.Peers;
         var isSettled = chosen is null || chosen.Host.Matches(request.DestinationHost) || balancer.IsSettledBy(request);

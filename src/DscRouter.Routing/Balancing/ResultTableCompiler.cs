@@ -4,19 +4,18 @@ using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
 using DscRouter.Diameter.Dictionary;
 using DscRouter.Diameter.Settings;
+using DscRouter.Routing.State;
 using Policy = DscRouter.Api.V1.Balancing;
 
 namespace DscRouter.Routing.Balancing;
 
-/// <summary>Checks and compiles result tables, which are numbered in the order that they are compiled in.</summary>
-internal sealed class ResultTableCompiler(DiameterDictionary dictionary, IReadOnlyList<NodeSettings> nodes)
+/// <summary>Checks and compiles result tables.</summary>
+internal sealed class ResultTableCompiler(DiameterDictionary dictionary, IReadOnlyList<NodeSettings> nodes, StatePlan state)
 {
     private readonly ILookup<string, (string Node, PeerSettings Peer, int Number)> _peers = nodes
         .SelectMany(node => node.Peers.Select(peer => (Node: node.Name, Peer: peer)))
         .Select((entry, number) => (entry.Node, entry.Peer, number))
         .ToLookup(entry => entry.Peer.Name);
-
-    private int _tables;
 
     public ResultRoute Compile(ResultTable table, ObjectCheck check)
     {
@@ -92,7 +91,7 @@ internal sealed class ResultTableCompiler(DiameterDictionary dictionary, IReadOn
 
     private Balancer Balancer(ResultTable table, List<Candidate> candidates, ObjectCheck check)
     {
-        var number = _tables++;
+        var turns = state.Claim(table.Name, _ => new Turn());
         if (table.Balancing != Policy.Hash && table.HashAvp.Length > 0)
         {
             check.Fail(ResultTable.HashAvpFieldNumber, "has a hash_avp but would not use it. Set balancing to hash, or remove it.");
@@ -102,10 +101,10 @@ internal sealed class ResultTableCompiler(DiameterDictionary dictionary, IReadOn
         var weights = candidates.Select(candidate => candidate.Weight).Where(weight => weight > 0).Distinct();
         return table.Balancing switch
         {
-            Policy.Cost => new RoundRobin(number),
-            Policy.LeastLoaded => new LeastLoaded(number),
+            Policy.Cost => new RoundRobin(turns),
+            Policy.LeastLoaded => new LeastLoaded(turns),
             Policy.Hash when key is not null => new ConsistentHash(key, weightsAreEqual: weights.Count() == 1),
-            _ => new WeightedRoundRobin(number),
+            _ => new WeightedRoundRobin(turns),
         };
     }
 }

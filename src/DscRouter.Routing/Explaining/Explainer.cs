@@ -3,6 +3,7 @@ using DscRouter.Api.Validation;
 using DscRouter.Diameter.Settings;
 using DscRouter.Diameter.Wire;
 using DscRouter.Routing.Requests;
+using DscRouter.Routing.State;
 using DscRouter.Routing.Tables;
 
 namespace DscRouter.Routing.Explaining;
@@ -12,9 +13,11 @@ namespace DscRouter.Routing.Explaining;
 /// up no turn or rate. One thread at a time may use it.
 /// </summary>
 /// <param name="live">Gives a running node's directory by its name. Who is in it is read once, and their state at each call.</param>
-internal sealed class Explainer(RoutingSnapshot snapshot, Func<string, NeighbourDirectory?>? live = null, bool allAreActive = false)
+/// <param name="state">The running agent's bindings, budgets and the like, and <paramref name="now"/> the time on its clock.</param>
+internal sealed class Explainer(
+    RoutingSnapshot snapshot, Func<string, NeighbourDirectory?>? live = null, StateSet? state = null, long now = 0, bool allAreActive = false)
 {
-    public Stage Stage { get; } = new(snapshot, live, allAreActive);
+    public Stage Stage { get; } = new(snapshot, live, state, allAreActive);
 
     public SampleReader Samples { get; } =
         new(snapshot.Dictionary, LimitSettings.Compile(snapshot.Model.Limits, new Problems()).MessageBytes);
@@ -30,7 +33,7 @@ internal sealed class Explainer(RoutingSnapshot snapshot, Func<string, Neighbour
         var question = Question.Of(new ExplainRequest { Node = node, From = from }, problems);
         return IsRoutable(question, message)
             && FindSender(question, from.Length > 0 ? "" : SampleReader.OriginHost(new DiameterMessage(message))) is var (arrival, sender)
-            ? Decide(question, message, arrival, sender).Explanation
+            ? Decide(question, message, arrival, sender)?.Explanation
             : null;
     }
 
@@ -84,7 +87,7 @@ internal sealed class Explainer(RoutingSnapshot snapshot, Func<string, Neighbour
         return Stage.FindSender(question, question.From.Length > 0 ? question.From : originHost);
     }
 
-    private Outcome Decide(Question question, ReadOnlySpan<byte> bytes, StagedNode arrival, StandIn sender)
+    private Outcome? Decide(Question question, ReadOnlySpan<byte> bytes, StagedNode arrival, StandIn sender)
     {
         var message = new DiameterMessage(bytes);
         try
@@ -105,10 +108,23 @@ internal sealed class Explainer(RoutingSnapshot snapshot, Func<string, Neighbour
 
             // A sender is connected, which makes its realm a known one.
             arrival.SupposeConnected(sender);
-            var request = new RoutedRequest(message, arrival.View, sender, now: 0) { IsRehearsal = true };
             var narrator = new Narrator(snapshot.Dictionary, Stage);
+            var request = new RoutedMessage(message, arrival.View, sender, now) { IsRehearsal = true, Remarks = narrator };
             var decision = Router.Decide(ref request, narrator);
-            return narrator.Finish(request, decision, bytes);
+            var outgoing = request.Fork();
+            var outcome = narrator.Finish(request, ref outgoing, decision, bytes);
+            if (outcome.Explanation.Error.Length > 0 || question.Answer.Count == 0)
+            {
+                return outcome;
+            }
+
+            if (Samples.ReadAnswer(question.Check, question.Field("answer"), question.Answer, outgoing.Message, decision.Peer!) is not { } answer)
+            {
+                return null;
+            }
+
+            narrator.FollowAnswer(request, decision.Peer!, answer);
+            return outcome;
         }
         finally
         {

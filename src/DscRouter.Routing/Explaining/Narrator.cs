@@ -2,9 +2,12 @@ using System.Text;
 using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
 using DscRouter.Diameter.Dictionary;
+using DscRouter.Diameter.Wire;
 using DscRouter.Routing.Modification;
+using DscRouter.Routing.Policies;
 using DscRouter.Routing.Requests;
 using DscRouter.Routing.Tables;
+using Google.Protobuf.Collections;
 
 namespace DscRouter.Routing.Explaining;
 
@@ -14,25 +17,34 @@ namespace DscRouter.Routing.Explaining;
 internal sealed record Outcome(Explanation Explanation, IReadOnlyList<Contender> Contenders, byte[] Message);
 
 /// <summary>Follows one decision, and writes its <see cref="Explanation"/>.</summary>
-internal sealed class Narrator(DiameterDictionary dictionary, Stage stage) : IRouteTrace
+internal sealed class Narrator(DiameterDictionary dictionary, Stage stage) : IRouteTrace, IRemarks
 {
     /// <summary>Enough for every record of a result table.</summary>
     public const int MostCandidates = 256;
 
     private readonly Explanation _explanation = new();
-    private Queue<KeyValuePair<uint, string>> _commands = [];
+    private Leg _leg = Leg.Incoming;
     private Destination? _destination;
 
-    public void OnMatch(MatchTable table, Rule rule, in RoutedRequest request)
+    private RepeatedField<ExplainedStep> Steps => _leg switch
     {
-        var (subject, value) = Look(table, request);
+        Leg.Outgoing => _explanation.OutgoingSteps,
+        Leg.Answer => _explanation.AnswerSteps,
+        _ => _explanation.Steps,
+    };
+
+    public void Add(string feature, string text) => _explanation.Remarks.Add(new Remark { Leg = _leg, Feature = feature, Text = text });
+
+    public void OnMatch(MatchTable table, Rule rule, in RoutedMessage routed)
+    {
+        var (subject, value) = Look(table, routed);
         var step = new ExplainedStep { Table = table.Name, Subject = subject, Modify = rule.Modify?.Name ?? "", Next = rule.Next.Name };
         if (value is not null)
         {
             step.Value = value;
         }
 
-        if (table.Matcher!.FindRecord(request) is { } record)
+        if (table.Matcher!.FindRecord(routed) is { } record)
         {
             step.Record = RecordKeys.Text(record).Printable();
         }
@@ -41,21 +53,22 @@ internal sealed class Narrator(DiameterDictionary dictionary, Stage stage) : IRo
             step.Fallback = value is null && table.Model.NoAvp is not null ? "no_avp" : "default";
         }
 
-        _explanation.Steps.Add(step);
-        _commands = rule.Modify is null ? _commands : new(rule.Modify.Model.Commands.OrderBy(entry => entry.Key));
+        Steps.Add(step);
     }
 
-    public void OnCommand(Command command, Refusal? refusal, in RoutedRequest request)
+    public void OnProgram(ModificationProgram program) => Steps.Add(new ExplainedStep { Modify = program.Name });
+
+    public void OnCommand(ProgramLine line, Refusal? refusal, in RoutedMessage routed)
     {
-        var (step, (order, text)) = (_explanation.Steps[^1], _commands.Dequeue());
-        var effect = refusal is null ? command.Effect(request) : $"refused the request with {refusal.Outcome}";
-        step.Commands.Add(new ExplainedCommand { Order = order, Command = text.Printable(), Effect = effect });
+        var (step, what) = (Steps[^1], routed.Message.IsRequest ? "request" : "answer");
+        var effect = refusal is null ? line.Command.Effect(routed) : $"refused the {what} with {refusal.Outcome}";
+        step.Commands.Add(new ExplainedCommand { Order = line.Order, Command = line.Text.Printable(), Effect = effect });
         step.Next = refusal?.Name ?? step.Next;
     }
 
-    public void OnArrival(Destination destination, in RoutedRequest request)
+    public void OnArrival(Destination destination, in RoutedMessage request)
     {
-        _destination = destination;
+        (_destination, _leg) = (destination, Leg.Choice);
 
         // Only now is the Destination-Host final, since a table may have changed it.
         foreach (var node in stage.IsOffline ? stage.Nodes : [])
@@ -64,21 +77,56 @@ internal sealed class Narrator(DiameterDictionary dictionary, Stage stage) : IRo
         }
     }
 
+    /// <summary>Follows the request out to the chosen peer, and sums up.</summary>
     /// <param name="original">The request before the decision.</param>
-    public Outcome Finish(in RoutedRequest request, Decision decision, ReadOnlySpan<byte> original)
+    public Outcome Finish(in RoutedMessage request, ref RoutedMessage outgoing, Decision decision, ReadOnlySpan<byte> original)
     {
-        var contenders = _destination?.Survey(request, decision.Peer) ?? [];
+        var contenders = (decision.Destination ?? _destination)?.Survey(request, decision.Peer) ?? [];
+        _leg = Leg.Outgoing;
+        if (decision.Peer is { } peer)
+        {
+            decision = RequestPath.Deliver(ref outgoing, peer) ?? decision;
+            var isChanged = decision.Peer is not null && !outgoing.Message.Bytes.SequenceEqual(request.Message.Bytes);
+            _explanation.OutgoingHex = isChanged && outgoing.TryRecordRoute() ? Hex(outgoing.Message) : "";
+        }
+
         var isModified = !request.Message.Bytes.SequenceEqual(original);
         _explanation.Node = request.Node.Settings.Name;
         _explanation.From = request.Sender.Settings.Name;
-        _explanation.Destination = _destination?.Name ?? "";
+        _explanation.Destination = (decision.Destination ?? _destination)?.Name ?? "";
         _explanation.Peer = decision.Peer?.Settings.Name ?? "";
         _explanation.Error = decision.Refusal?.Outcome ?? "";
         _explanation.ErrorMessage = decision.Refusal?.Answer is { } answer ? Encoding.UTF8.GetString(answer.Explanation.Span) : "";
-        _explanation.ModifiedHex = isModified ? Convert.ToHexStringLower(SecretAvps.Blank(request.Message, dictionary)) : "";
+        _explanation.ModifiedHex = isModified ? Hex(request.Message) : "";
         AddCandidates(contenders, decision.Peer);
         return new Outcome(_explanation, contenders, request.Message.Bytes.ToArray());
     }
+
+    public void FollowAnswer(in RoutedMessage request, Neighbour server, byte[] bytes)
+    {
+        _leg = Leg.Answer;
+        var answer = new RoutedMessage(new DiameterMessage(bytes), request.Node, server, request.Now, request.NotesIfAny)
+        {
+            Workbench = Workbench.Answer,
+            IsRehearsal = true,
+            Remarks = this,
+        };
+        AnswerResult.TryRead(answer.Message, out var result);
+        var exchange = new Exchange
+        {
+            Request = request.Message,
+            Client = request.Sender,
+            Server = server,
+            SentAt = request.Now,
+            Now = request.Now,
+            Answer = answer.Message,
+            Result = result,
+        };
+        var refusal = AnswerPath.Receive(ref answer, exchange) ?? AnswerPath.Walk(ref answer) ?? AnswerPath.Deliver(ref answer, exchange);
+        (_explanation.AnswerError, _explanation.AnswerHex) = refusal is null ? ("", Hex(answer.Message)) : (refusal.Outcome, "");
+    }
+
+    private string Hex(DiameterMessage message) => Convert.ToHexStringLower(SecretAvps.Blank(message, dictionary));
 
     private static string Named(string? name, uint number) => name is null ? $"{number}" : $"{name.Printable()} ({number})";
 
@@ -92,14 +140,13 @@ internal sealed class Narrator(DiameterDictionary dictionary, Stage stage) : IRo
         _ => contender.Peer is StandIn { IsInactive: true } ? CandidateState.Inactive : CandidateState.Unavailable,
     };
 
-    private (string Subject, string? Value) Look(MatchTable table, in RoutedRequest request)
+    private (string Subject, string? Value) Look(MatchTable table, in RoutedMessage routed)
     {
-        var message = request.Message;
+        var message = routed.Message;
         return table switch
         {
-            { Avp: { } path } =>
-                (path.Name.Printable(), message.TryFind(path.Steps.AsSpan(), out var avp) ? AvpText.Show(path.Leaf, avp) : null),
-            { Model.Match: TableMatch.Peer } => ("peer", request.Sender.Host.ToString()),
+            { Avp: { } path } => (path.Name.Printable(), table.Show(routed)),
+            { Model.Match: TableMatch.Peer } => ("peer", routed.Sender.Host.ToString()),
             { Model.Match: TableMatch.Command } => ("command", Named(dictionary.CommandName(message.Command), message.Command)),
             _ => ("application", Named(dictionary.ApplicationName(message.Application), message.Application)),
         };

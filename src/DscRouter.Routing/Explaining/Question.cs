@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
 
@@ -8,8 +9,14 @@ namespace DscRouter.Routing.Explaining;
 internal sealed record Question(
     ObjectCheck Check, string Node, string From, RequestSample? Request, IReadOnlyList<string> Down, IReadOnlyList<string> Up)
 {
+    /// <summary>The AVPs of an answer to follow back, if any.</summary>
+    public IReadOnlyDictionary<string, string> Answer { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+
     public static Question Of(ExplainRequest request, Problems problems) =>
-        new(problems.About(request, "the request"), request.Node, request.From, request.Request, request.Down, request.Up);
+        new(problems.About(request, "the request"), request.Node, request.From, request.Request, request.Down, request.Up)
+        {
+            Answer = request.Answer,
+        };
 
     public static Question Of(RouteTest test, ObjectCheck check) => new(check, test.Node, test.From, test.Request, test.Down, test.Up);
 

@@ -3,6 +3,7 @@ using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
 using DscRouter.Diameter.Dictionary;
 using DscRouter.Diameter.Wire;
+using DscRouter.Routing.Requests;
 
 namespace DscRouter.Routing.Explaining;
 
@@ -61,6 +62,36 @@ internal sealed class SampleReader(DiameterDictionary dictionary, int mostBytes)
         return values;
     }
 
+    /// <summary>A server's answer to a request.</summary>
+    /// <returns>Null after reporting a problem.</returns>
+    public byte[]? ReadAnswer(ObjectCheck check, int field, IReadOnlyDictionary<string, string> avps, DiameterMessage request, Neighbour server)
+    {
+        var problemsBefore = check.Problems.Count;
+        var tree = SupplyOrigin(ReadTree(check, field, avps), server);
+        if (request.TryFind(AvpCode.SessionId, out var session))
+        {
+            Supply(tree, AvpCode.SessionId, session.Data);
+        }
+
+        return check.Problems.Count > problemsBefore ? null : tree.Encode(request.Flags & CommandFlags.Proxiable, request.Command, request.Application);
+    }
+
+    private static AvpTree SupplyOrigin(AvpTree tree, Neighbour sender)
+    {
+        Supply(tree, AvpCode.OriginHost, sender.Host.Bytes);
+        Supply(tree, AvpCode.OriginRealm, (sender.Realm ?? StandIn.AssumedRealm(sender.Settings) ?? sender.Host).Bytes);
+        return tree;
+    }
+
+    // If this makes a request too long, the check of its bytes says so.
+    private static void Supply(AvpTree tree, uint code, ReadOnlySpan<byte> data)
+    {
+        if (tree.Find(code) is null)
+        {
+            tree.Add([new AvpStep(new AvpKey(code))], data.ToArray());
+        }
+    }
+
     private static void FailAvp(ObjectCheck check, int field, string name, string error) =>
         check.Fail(field, $"has an error in AVP {name.Quoted()}: {error}", name);
 
@@ -117,34 +148,25 @@ internal sealed class SampleReader(DiameterDictionary dictionary, int mostBytes)
             check.FailBecause(RequestSample.ApplicationFieldNumber, error);
         }
 
+        var tree = ReadTree(check, RequestSample.AvpsFieldNumber, sample.Avps);
+        var flags = CommandFlags.Request | (sample.NotProxiable ? CommandFlags.None : CommandFlags.Proxiable);
+        var originHost = Encoding.UTF8.GetString(tree.Find(AvpCode.OriginHost) ?? []);
+        return check.Problems.Count > problemsBefore
+            ? null
+            : new Sample(originHost, sender => SupplyOrigin(tree, sender).Encode(flags, command, application!.Id));
+    }
+
+    private AvpTree ReadTree(ObjectCheck check, int field, IReadOnlyDictionary<string, string> avps)
+    {
         var tree = new AvpTree(dictionary, mostBytes);
-        var values = ReadAvps(check, RequestSample.AvpsFieldNumber, sample.Avps);
-        foreach (var (path, data) in values.OrderBy(value => value.Path.Steps.Sum(step => step.Instance - 1)))
+        foreach (var (path, data) in ReadAvps(check, field, avps).OrderBy(value => value.Path.Steps.Sum(step => step.Instance - 1)))
         {
             if (tree.Length <= mostBytes && tree.Add(path.Steps.AsSpan(), data) is { } fault)
             {
-                FailAvp(check, RequestSample.AvpsFieldNumber, path.Name, fault);
+                FailAvp(check, field, path.Name, fault);
             }
         }
 
-        var flags = CommandFlags.Request | (sample.NotProxiable ? CommandFlags.None : CommandFlags.Proxiable);
-        var originHost = Encoding.UTF8.GetString(tree.Find(AvpCode.OriginHost) ?? []);
-        return check.Problems.Count > problemsBefore ? null : new Sample(originHost, Encode);
-
-        byte[] Encode(StandIn sender)
-        {
-            Supply(AvpCode.OriginHost, sender.Host);
-            Supply(AvpCode.OriginRealm, sender.Realm ?? StandIn.AssumedRealm(sender.Settings) ?? sender.Host);
-            return tree.Encode(flags, command, application!.Id);
-        }
-
-        // If this makes the message too long, the check of its bytes says so.
-        void Supply(uint code, DiameterIdentity identity)
-        {
-            if (tree.Find(code) is null)
-            {
-                tree.Add([new AvpStep(new AvpKey(code))], identity.Bytes.ToArray());
-            }
-        }
+        return tree;
     }
 }

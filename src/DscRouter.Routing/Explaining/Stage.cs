@@ -1,6 +1,7 @@
 using DscRouter.Api.Validation;
 using DscRouter.Diameter.Settings;
 using DscRouter.Routing.Requests;
+using DscRouter.Routing.State;
 
 namespace DscRouter.Routing.Explaining;
 
@@ -10,7 +11,7 @@ internal sealed class Stage
     /// <summary>The most names in <c>down</c>, <c>up</c> or <c>peers</c>.</summary>
     public const int MostNames = 1000;
 
-    public Stage(RoutingSnapshot snapshot, Func<string, NeighbourDirectory?>? live, bool allAreActive)
+    public Stage(RoutingSnapshot snapshot, Func<string, NeighbourDirectory?>? live, StateSet? state, bool allAreActive)
     {
         var inactive = new HashSet<PeerSettings>(ReferenceEqualityComparer.Instance);
         foreach (var (model, node) in snapshot.Model.Nodes.Zip(snapshot.Nodes).Where(_ => !allAreActive))
@@ -19,7 +20,7 @@ internal sealed class Stage
             inactive.UnionWith(node.Settings.Peers.Where(peer => names.Contains(peer.Name)));
         }
 
-        var views = snapshot.Bind(settings => new StandIn(settings, inactive.Contains(settings)));
+        var views = snapshot.Bind(settings => new StandIn(settings, inactive.Contains(settings)), state);
         Nodes = [.. snapshot.Model.Nodes.Zip(views, (model, view) => new StagedNode(model, view, live?.Invoke(model.Name), allAreActive))];
         IsOffline = live is null;
     }

@@ -5,14 +5,15 @@ using DscRouter.Routing.Requests;
 namespace DscRouter.Routing.Explaining;
 
 /// <summary>Plays a peer in a rehearsed decision: as it really is, as a capture showed it, or as up and serving everything.</summary>
-internal sealed class StandIn(PeerSettings settings, bool isInactive) : Neighbour(settings)
+internal sealed class StandIn : Neighbour
 {
-    public bool IsInactive => isInactive;
+    public StandIn(PeerSettings settings, bool isInactive)
+        : base(settings) => (IsInactive, Realm) = (isInactive, AssumedRealm(settings));
+
+    public bool IsInactive { get; }
 
     /// <summary>The running peer whose state it has.</summary>
     public Neighbour? Live { get; set; }
-
-    public DiameterIdentity? Realm { get; set; } = AssumedRealm(settings);
 
     /// <summary>Null if it is taken to serve every application.</summary>
     public IReadOnlyCollection<uint>? Applications { get; set; }
@@ -30,7 +31,7 @@ internal sealed class StandIn(PeerSettings settings, bool isInactive) : Neighbou
         name == Settings.Name || name == Settings.Label || name.Equals(Host.ToString(), StringComparison.OrdinalIgnoreCase);
 
     public override Candidacy CandidacyFor(uint application) =>
-        isInactive || IsDown ? Candidacy.Unavailable
+        IsInactive || IsDown ? Candidacy.Unavailable
         : Live is not null ? Live.CandidacyFor(application)
         : Applications is null || application == ApplicationIds.Common
             || Applications.Contains(application) || Applications.Contains(ApplicationIds.Relay) ? Candidacy.Usable

@@ -1,8 +1,8 @@
 using System.Collections.Immutable;
 using DscRouter.Api.V1;
-using DscRouter.Diameter.Peers;
+using DscRouter.Diameter.Settings;
 using DscRouter.Routing.Relay;
-using DscRouter.Routing.Requests;
+using DscRouter.Routing.State;
 using DscRouter.Transport.Links;
 using DscRouter.Transport.Listening;
 
@@ -12,20 +12,20 @@ namespace DscRouter.Routing.Lifecycle;
 /// <param name="Nodes">In the configuration's order.</param>
 /// <param name="Removed">Nodes that the configuration no longer has, and whose connections may still be ending.</param>
 internal sealed record Generation(
-    ImmutableArray<RunningNode> Nodes, ImmutableArray<RunningNode> Removed, IReadOnlyList<AgentListener> Listeners, TableState Tables)
+    ImmutableArray<RunningNode> Nodes, ImmutableArray<RunningNode> Removed, IReadOnlyList<AgentListener> Listeners, StateSet State)
 {
-    public static readonly Generation Empty = new([], [], [], TableState.Empty);
+    public static readonly Generation Empty = new([], [], [], StateSet.Empty);
 
     public IEnumerable<RunningNode> AllNodes => Nodes.Concat(Removed);
 
     /// <summary>Brings the nodes to a snapshot. Nothing in here can fail.</summary>
-    public Generation Succeed(RoutingSnapshot snapshot, ListenerPlan listeners, StopMode mode, NodeServices services)
+    public Generation Succeed(RoutingSnapshot snapshot, ListenerPlan listeners, StateSet state, StopMode mode, Func<NodeSettings, RunningNode> create)
     {
         var unclaimed = Nodes.Concat(Removed.Where(node => !node.Node.IsIdle)).ToDictionary(node => node.Name);
         var nodes = snapshot.Nodes
-            .Select(node => unclaimed.Remove(node.Settings.Name, out var running) ? running : RunningNode.Create(node.Settings, services))
+            .Select(node => unclaimed.Remove(node.Settings.Name, out var running) ? running : create(node.Settings))
             .ToImmutableArray();
-        var next = new Generation(nodes, [.. unclaimed.Values], listeners.Listeners, Tables.CarryOver(snapshot.Model));
+        var next = new Generation(nodes, [.. unclaimed.Values], listeners.Listeners, state);
 
         // A view refers to the peers of all nodes, so none may open or lose a connection until all agree with the snapshot.
         using (SendBatch.Begin())
@@ -50,12 +50,9 @@ internal sealed record Generation(
     private void SwapViews(RoutingSnapshot snapshot)
     {
         var parts = Nodes.Zip(snapshot.Nodes, (node, compiled) => node.Relay.Prepare(compiled.Settings)).ToList();
-        var state = new RoutingState(
-            [.. parts.Select(part => part.Directory)], [.. parts.SelectMany(part => part.Listed)], Tables.Buckets, Tables.Turns);
-        foreach (var (number, (settings, firstStep)) in snapshot.Nodes.Index())
+        foreach (var view in snapshot.Views(parts.Select(part => part.Directory), parts.SelectMany(part => part.Listed), State))
         {
-            var view = new NodeView(settings, firstStep, parts[number].Directory, state);
-            Nodes[number].Relay.View = new RelayView(view, snapshot.Retries, snapshot.Dictionary, snapshot.Steps);
+            Nodes[view.Number].Relay.View = new RelayView(view, snapshot.Retries, snapshot.Dictionary, snapshot.Steps, snapshot.Features.Redirects);
         }
     }
 

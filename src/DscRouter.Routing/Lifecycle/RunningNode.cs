@@ -1,6 +1,7 @@
 using DscRouter.Diameter.Peers;
 using DscRouter.Diameter.Settings;
 using DscRouter.Routing.Relay;
+using DscRouter.Routing.Tracing;
 
 namespace DscRouter.Routing.Lifecycle;
 
@@ -9,9 +10,9 @@ internal sealed record RunningNode(LocalNode Node, NodeRelay Relay)
 {
     public string Name => Node.Settings.Name;
 
-    public static RunningNode Create(NodeSettings settings, NodeServices services)
+    public static RunningNode Create(NodeSettings settings, NodeServices services, Tracer tracer)
     {
-        var relay = new NodeRelay(services.Clock);
+        var relay = new NodeRelay(services.Clock, tracer);
         return new RunningNode(new LocalNode(settings, services, relay.OnOpened), relay);
     }
 }

@@ -1,60 +1,46 @@
-using System.Text;
 using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
-using DscRouter.Diameter.Dictionary;
 
 namespace DscRouter.Routing.Modification;
 
 /// <summary>Checks and compiles modification tables.</summary>
-internal sealed class ModificationCompiler(DiameterDictionary dictionary, IReadOnlyDictionary<string, UseRateLimiter> limiters)
+internal sealed class ModificationCompiler(IEnumerable<CommandSyntax> syntaxes)
 {
     private const int HighestOrder = 100;
     private const int LongestCommand = 4096;
 
-    private delegate Command Parser(CommandWords words);
+    private readonly Dictionary<string, CommandSyntax> _syntaxes =
+        syntaxes.ToDictionary(syntax => syntax.Keyword, StringComparer.OrdinalIgnoreCase);
 
     public ModificationProgram Compile(ModificationTable table, ObjectCheck check)
     {
-        var commands = new List<Command>();
+        var lines = new List<ProgramLine>();
         foreach (var (order, text) in table.Commands.OrderBy(entry => entry.Key))
         {
+            var site = new CommandSite(
+                table.Name, order, fault => check.Fail(ModificationTable.CommandsFieldNumber, $"has an error in command {order}: {fault}", order));
             try
             {
-                commands.Add(
+                lines.Add(
                     order is < 1 or > HighestOrder ? throw new CommandException($"its number must be from 1 to {HighestOrder}.")
                     : text.Length > LongestCommand ? throw new CommandException($"it is longer than {LongestCommand} characters.")
-                    : Parse(new CommandWords(text)));
+                    : new ProgramLine(order, text, Parse(new CommandWords(text), site)));
             }
             catch (CommandException fault)
             {
-                check.Fail(ModificationTable.CommandsFieldNumber, $"has an error in command {order}: {fault.Message}", order);
+                site.Fail(fault.Message);
             }
         }
 
-        return new ModificationProgram(table, [.. commands]);
+        return new ModificationProgram(table.Name, [.. lines]);
     }
 
-    private Command Parse(CommandWords words) =>
-        words.OneOf<Parser>("the command", ("mod-avp-value", ParseValueChange), ("use-rate-limiter", ParseRateLimiter))(words);
-
-    private Command ParseValueChange(CommandWords words) => words.OneOf<Parser>("the operation", ("insert", ParseInsert))(words);
-
-    private InsertIntoValue ParseInsert(CommandWords words)
+    private Command Parse(CommandWords words, CommandSite site)
     {
-        var place = words.OneOf("the side", ("left", Index.Start), ("right", Index.End));
-        var path = ParsePath(words);
-        return AvpValues.IsText(path.Leaf.Type)
-            ? new InsertIntoValue(path, place, Encoding.UTF8.GetBytes(words.Last("the text")))
-            : throw new CommandException($"{path.Leaf.Name} is not a string, so text cannot be inserted into it.");
+        var keyword = words.Next("the command");
+        var syntax = _syntaxes.GetValueOrDefault(keyword)
+            ?? throw new CommandException($"there is no command {keyword.Quoted()}.{Suggestion.For(keyword, _syntaxes.Keys)}");
+        var command = syntax.Parse(words, site);
+        return words.IsAtEnd ? command : throw new CommandException($"{words.Last("").Quoted()} follows the end of {syntax.Keyword}.");
     }
-
-    private UseRateLimiter ParseRateLimiter(CommandWords words)
-    {
-        var name = words.Last("the rate limiter");
-        return limiters.GetValueOrDefault(name)
-            ?? throw new CommandException($"there is no rate limiter {name.Quoted()}.{Suggestion.For(name, limiters.Keys)}");
-    }
-
-    private AvpPath ParsePath(CommandWords words) =>
-        dictionary.TryResolvePath(words.Next("the AVP"), out var path, out var error) ? path : throw new CommandException(error);
 }

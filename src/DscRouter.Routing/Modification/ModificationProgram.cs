@@ -1,35 +1,27 @@
-using DscRouter.Api.V1;
 using DscRouter.Routing.Requests;
 using DscRouter.Routing.Tables;
 
 namespace DscRouter.Routing.Modification;
 
-/// <summary>One compiled line of a modification table.</summary>
-internal abstract class Command
-{
-    /// <returns>A refusal if the request is to go no further.</returns>
-    public abstract Refusal? Apply(ref RoutedRequest request);
-
-    /// <summary>In words, what it did to a request that it has just let pass.</summary>
-    public abstract string Effect(in RoutedRequest request);
-}
+/// <summary>A compiled command, with its number and its text.</summary>
+internal sealed record ProgramLine(uint Order, string Text, Command Command);
 
 /// <summary>A compiled modification table.</summary>
-/// <param name="commands">In the order of their numbers.</param>
-internal sealed class ModificationProgram(ModificationTable model, Command[] commands)
+/// <param name="lines">In the order of their numbers.</param>
+internal sealed class ModificationProgram(string name, ProgramLine[] lines)
 {
-    public string Name => model.Name;
+    public string Name => name;
 
-    public ModificationTable Model => model;
+    public IReadOnlyList<ProgramLine> Lines => lines;
 
     /// <inheritdoc cref="Command.Apply"/>
-    public Refusal? Run<TTrace>(ref RoutedRequest request, TTrace trace)
+    public Refusal? Run<TTrace>(ref RoutedMessage routed, TTrace trace)
         where TTrace : IRouteTrace
     {
-        foreach (var command in commands)
+        foreach (var line in lines)
         {
-            var refusal = command.Apply(ref request);
-            trace.OnCommand(command, refusal, request);
+            var refusal = line.Command.Apply(ref routed);
+            trace.OnCommand(line, refusal, routed);
             if (refusal is not null)
             {
                 return refusal;

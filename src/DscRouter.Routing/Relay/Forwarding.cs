@@ -1,4 +1,5 @@
 using DscRouter.Diameter.Wire;
+using DscRouter.Routing.Policies;
 using DscRouter.Routing.Requests;
 using DscRouter.Routing.Tables;
 
@@ -10,18 +11,53 @@ namespace DscRouter.Routing.Relay;
 /// </summary>
 internal static class Forwarding
 {
-    /// <returns>Null if the request was sent.</returns>
-    public static Refusal? Route(RelayConnection origin, RelayView view, DiameterMessage message, long now)
+    /// <summary>Sends a request that has just come, or makes it wait, or answers it.</summary>
+    /// <param name="outright">The answer, if there is nothing to decide.</param>
+    public static void Route(RelayConnection origin, RelayView view, DiameterMessage message, long now, Refusal? outright)
     {
         while (true)
         {
-            var request = new RoutedRequest(message, view.Node, origin.Peer, now);
-            var decision = Router.Decide(ref request);
-            var refusal = Forward(ref request, decision, new Errand(origin, view, decision.Destination!, now + view.Retries.Lifespan));
-            if (refusal is null || !IsReplaced(origin, ref view))
+            var request = new RoutedMessage(message, view.Node, origin.Peer, now) { Channel = origin };
+            var decision = outright ?? Router.Decide(ref request);
+            origin.Trace(message, isReceived: true, request, origin.Peer, decision.Peer);
+            var errand = new Errand(origin, view, decision.Destination!, now + view.Retries.Lifespan);
+            if (Dispatch.Send(ref request, decision, errand) is not { } refusal)
             {
-                return refusal;
+                return;
             }
+
+            var exchange = new Exchange { Request = request.Message, Client = origin.Peer, Now = now, Refusal = refusal };
+            if (!IsReplaced(origin, ref view))
+            {
+                // The answer is made from the request as it came, so there is nothing for an answer table to undo.
+                request.NotesIfAny?.AnswerChain = null;
+                origin.Replies.Refuse(message, refusal, exchange, request.NotesIfAny, request.Node);
+                return;
+            }
+
+            request.NotesIfAny?.End(exchange);
+        }
+    }
+
+    /// <summary>Sends a request whose wait is over, or else answers it.</summary>
+    public static void Release(PendingRequest waiting, long now)
+    {
+        var (origin, notes) = (waiting.Errand.Origin, waiting.Notes);
+        var errand = waiting.Errand.Under(origin.Node.View);
+        var refusal = now >= errand.Deadline || origin.IsClosed ? Refusal.Timeout : null;
+        if (refusal is null)
+        {
+            // One that waited for a connection's rate has paid for that connection.
+            var request = new RoutedMessage(waiting.Message, errand.View.Node, origin.Peer, now, notes) { Tried = waiting.Tried };
+            var decision = notes.Channel is RelayConnection paid && paid.CandidacyFor(waiting.Message.Application) == Candidacy.Usable
+                ? new Decision(paid.Peer, errand.Destination, null)
+                : RequestPath.Choose(ref request, errand.Destination);
+            refusal = Dispatch.Send(ref request, decision, errand);
+        }
+
+        if (refusal is not null)
+        {
+            Answering.Refuse(waiting, null, refusal, now);
         }
     }
 
@@ -31,7 +67,7 @@ internal static class Forwarding
         while (list is { } pending)
         {
             list = pending.Next;
-            if (Retry(failed, pending, cause, now) is { } refusal)
+            if (!pending.Errand.IsCopy && Retry(failed, pending, cause, now) is { } refusal)
             {
                 // The alternative has filled up since it was looked at.
                 if (cause == RetryCause.AttemptTimeout && refusal != Refusal.Timeout && failed.Outbox.TryPutBack(pending, now))
@@ -39,7 +75,7 @@ internal static class Forwarding
                     continue;
                 }
 
-                pending.Errand.Origin.Refuse(pending.Message, refusal);
+                Answering.Refuse(pending, failed, refusal, Math.Min(now, failed.Node.Clock.Now));
             }
 
             failed.Outbox.Recycle(pending);
@@ -50,12 +86,12 @@ internal static class Forwarding
     {
         var view = pending.Errand.Origin.Node.View;
         var errand = pending.Errand.Under(view);
-        var request = new RoutedRequest(pending.Message, errand.View.Node, errand.Origin.Peer, now)
+        var request = new RoutedMessage(pending.Message, errand.View.Node, errand.Origin.Peer, now, pending.NotesIfAny)
         {
             Tried = pending.TriedAnd(failed.Peer),
             IsRehearsal = true,
         };
-        return errand.Retries < view.Retries.MaxRetries && errand.Destination.Choose(ref request).Peer is not null;
+        return !errand.IsCopy && errand.Retries < view.Retries.MaxRetries && errand.Destination.Choose(ref request).Peer is not null;
     }
 
     /// <returns>Null if the request was sent again.</returns>
@@ -71,6 +107,30 @@ internal static class Forwarding
                 return refusal;
             }
         }
+    }
+
+    /// <summary>Sends a request to where an answer has redirected it, if that is allowed and possible.</summary>
+    /// <param name="refusal">What the client gets in place of the answer otherwise, if anything.</param>
+    public static bool TryRedirect(RelayConnection server, PendingRequest pending, in RoutedMessage answer, uint result, out Refusal? refusal)
+    {
+        var (origin, now) = (pending.Errand.Origin, answer.Now);
+        var view = origin.Node.View;
+        var request = new RoutedMessage(pending.Message, view.Node, origin.Peer, now, pending.Notes) { Tried = pending.TriedAnd(server.Peer) };
+        refusal = null;
+        if (now >= pending.Errand.Deadline || origin.IsClosed
+            || view.Redirects.Follow(ref request, answer, result, out refusal) is not { } destination)
+        {
+            return false;
+        }
+
+        var errand = pending.Errand with { View = view, Destination = destination };
+        var isSent = Dispatch.Send(ref request, RequestPath.Choose(ref request, destination), errand) is null;
+        if (isSent)
+        {
+            origin.Node.Counters.Retries.Add(RetryCause.Redirect);
+        }
+
+        return isSent;
     }
 
     private static bool IsReplaced(RelayConnection origin, ref RelayView view)
@@ -90,7 +150,7 @@ internal static class Forwarding
         }
 
         // Nobody is left to hear the answer, and serving the request a second time could charge for it.
-        if (errand.Retries >= view.Retries.MaxRetries || origin.Queue.IsClosed)
+        if (errand.Retries >= view.Retries.MaxRetries || origin.IsClosed)
         {
             return Refusal.RetriesExhausted;
         }
@@ -98,7 +158,7 @@ internal static class Forwarding
         // When one connection fails, the peer's others may be fine, or dead and not noticed yet. The last retry is not risked on that.
         var isPeerAlive = cause == RetryCause.Failover && failed.Peer.CandidacyFor(pending.Message.Application) == Candidacy.Usable
             && (errand.Retries + 1 < view.Retries.MaxRetries || !HasAlternative(failed, pending, now));
-        var request = new RoutedRequest(pending.Message, errand.View.Node, origin.Peer, now)
+        var request = new RoutedMessage(pending.Message, errand.View.Node, origin.Peer, now, pending.NotesIfAny)
         {
             Tried = isPeerAlive ? pending.Tried : pending.TriedAnd(failed.Peer),
         };
@@ -106,39 +166,15 @@ internal static class Forwarding
         // RFC 6733, section 3: a request that was answered with an error is known not to be a duplicate.
         var isPossibleDuplicate = errand.IsPossibleDuplicate || cause != RetryCause.ErrorAnswer;
         errand = errand with { Retries = errand.Retries + 1, IsPossibleDuplicate = isPossibleDuplicate };
-        var refusal = Forward(ref request, errand.Destination.Choose(ref request), errand);
+        var refusal = Dispatch.Send(ref request, RequestPath.Choose(ref request, errand.Destination), errand);
         if (refusal is null)
         {
             origin.Node.Counters.Retries.Add(cause);
         }
 
         // The realm was known a moment ago, and 3004 would tell the client that the request cannot have been served.
-        return refusal?.Reason is RefusalReason.UnknownRealm or RefusalReason.Congestion ? Refusal.NoCandidate : refusal;
-    }
-
-    private static Refusal? Forward(ref RoutedRequest request, Decision decision, in Errand errand)
-    {
-        // A connection that closes or fills up after it was chosen is not chosen again, so this rarely goes round twice.
-        for (var round = 0; decision.Peer is LivePeer peer; round++)
-        {
-            var attemptDeadline = Math.Min(errand.Deadline, request.Now + errand.View.Retries.AttemptTimeout);
-            var connection = peer.ConnectionFor(request.Message.Application);
-
-            // The next agent may have our limit too, and would close a link that many peers share.
-            var length = Avp.Padded(request.Message.Bytes.Length) + errand.Origin.RouteRecord.Length;
-            if (length > request.Node.Settings.Limits.MessageBytes && connection is { LeadsToAgent: true })
-            {
-                return Refusal.TooLong;
-            }
-
-            if (connection?.Outbox.TrySend(request, errand, attemptDeadline) == true)
-            {
-                return null;
-            }
-
-            decision = round < 16 ? errand.Destination.Choose(ref request) : Refusal.Congestion;
-        }
-
-        return decision.Refusal;
+        return refusal?.Reason is RefusalReason.UnknownRealm or RefusalReason.Congestion or RefusalReason.RateLimit
+            ? Refusal.NoCandidate
+            : refusal;
     }
 }

@@ -41,8 +41,8 @@ internal sealed class LivePeer(PeerSettings settings) : Neighbour(settings)
         return best;
     }
 
-    /// <summary>The usable connection with the fewest unanswered requests. Equals take turns.</summary>
-    public RelayConnection? ConnectionFor(uint application)
+    /// <summary>The usable connection with the most of its rate left, and then the fewest unanswered requests. Equals take turns.</summary>
+    public override RelayConnection? ChannelFor(uint application, long now)
     {
         var connections = _connections;
         if (connections.Length == 1)
@@ -50,24 +50,28 @@ internal sealed class LivePeer(PeerSettings settings) : Neighbour(settings)
             return connections[0];
         }
 
-        RelayConnection? best = null;
+        var (best, leastLoad) = (default(RelayConnection), (long.MaxValue, 0));
         for (uint turn = _turn++, i = 0; i < connections.Length; i++)
         {
             var connection = connections[(turn + i) % connections.Length];
-            if (connection.CandidacyFor(application) == Candidacy.Usable && (best is null || connection.Outbox.Count < best.Outbox.Count))
+            var load = (Math.Max(connection.Outgoing?.UsedUntil ?? 0, now), connection.Outbox.Count);
+            if (connection.CandidacyFor(application) == Candidacy.Usable && (best is null || load.CompareTo(leastLoad) < 0))
             {
-                best = connection;
+                (best, leastLoad) = (connection, load);
             }
         }
 
         return best;
     }
 
+    public void FindRealm() => Realm = Settings.Realm ?? _latest?.Realm;
+
     /// <summary>Enters it where its settings and its latest capabilities put it.</summary>
     public void Enter(NeighbourDirectory directory)
     {
         var advertised = _connections.SelectMany(connection => connection.Remote.Applications).Concat(_latest?.Applications ?? []);
-        directory.Put(this, Settings.Realm ?? _latest?.Realm, [.. advertised.Union(Settings.AssumedApplications)]);
+        FindRealm();
+        directory.Put(this, Realm, [.. advertised.Union(Settings.AssumedApplications)]);
     }
 
     public void Add(RelayConnection connection) => (_connections, _latest) = ([.. _connections, connection], connection.Remote);

@@ -10,7 +10,7 @@ namespace DscRouter.Routing.Relay;
 /// <summary>Why a message went no further, and nobody was told. The names are metric labels.</summary>
 internal enum DropReason
 {
-    /// <summary>A request that a table sent to <c>dsc_discard</c>.</summary>
+    /// <summary>A message that a table sent to <c>dsc_discard</c>.</summary>
     Rule,
 
     /// <summary>A request beyond a rate whose <c>over_limit</c> is <c>dsc_discard</c>.</summary>
@@ -27,6 +27,15 @@ internal enum DropReason
 
     /// <summary>An answer to no pending request of its connection: late, repeated or made up.</summary>
     UnmatchedAnswer,
+
+    /// <summary>A message that a check with the action <c>drop</c> objected to.</summary>
+    Firewall,
+
+    /// <summary>An answer in which a private name could not be hidden.</summary>
+    TopologyHiding,
+
+    /// <summary>A copy for <c>copy-to</c> that no peer could take.</summary>
+    Copy,
 }
 
 /// <summary>Why a request was sent again. The names are metric labels.</summary>
@@ -35,6 +44,7 @@ internal enum RetryCause
     Failover,
     AttemptTimeout,
     ErrorAnswer,
+    Redirect,
 }
 
 /// <summary>The statistics of one node's relay.</summary>

@@ -3,6 +3,7 @@ using DscRouter.Diameter.Peers;
 using DscRouter.Diameter.Settings;
 using DscRouter.Diameter.Wire;
 using DscRouter.Routing.Requests;
+using DscRouter.Routing.Tracing;
 using DscRouter.Transport.Timing;
 
 namespace DscRouter.Routing.Relay;
@@ -11,7 +12,7 @@ namespace DscRouter.Routing.Relay;
 /// The relay of one node. It keeps the node's directory and counters in step with its open connections and its settings.
 /// Its methods are called under the node's lock.
 /// </summary>
-internal sealed class NodeRelay(Clock clock)
+internal sealed class NodeRelay(Clock clock, Tracer tracer)
 {
     private readonly ConcurrentDictionary<DiameterIdentity, LivePeer> _peers = new();
     private List<LivePeer> _realmKeepers = [];
@@ -22,6 +23,10 @@ internal sealed class NodeRelay(Clock clock)
     public RelayView View { get => _view!; set => _view = value; }
 
     public Clock Clock => clock;
+
+    public Tracer Tracer => tracer;
+
+    public WaitingRoom WaitingRoom { get; } = new(clock);
 
     public NodeCounters Counters { get; } = new();
 
@@ -114,6 +119,7 @@ internal sealed class NodeRelay(Clock clock)
         }
 
         peer.Settings = next;
+        peer.FindRealm();
     }
 
     // The hosts of an inactive group leave the directory. A stand-in that never connects keeps their realm known.

@@ -57,11 +57,13 @@ internal sealed class Outbox
     public LimitSettings Limits { get => _table.Limits; set => _table.Limits = value; }
 
     /// <summary>Sends a request with a new hop-by-hop id and one more Route-Record: RFC 6733, section 6.1.9.</summary>
+    /// <param name="request">What is kept for a retry.</param>
+    /// <param name="outgoing">What is sent.</param>
     /// <returns>False if the connection has closed or filled up since it was chosen.</returns>
-    public bool TrySend(in RoutedRequest request, in Errand errand, long attemptDeadline)
+    public bool TrySend(in RoutedMessage request, in RoutedMessage outgoing, in Errand errand, long attemptDeadline)
     {
-        var message = request.Message.Bytes;
-        var routeRecord = errand.Origin.RouteRecord;
+        var message = outgoing.Message.Bytes;
+        var routeRecord = outgoing.IsRouteRecorded ? default : errand.Origin.RouteRecord;
         var length = Avp.Padded(message.Length) + routeRecord.Length;
         lock (_gate)
         {
@@ -83,6 +85,7 @@ internal sealed class Outbox
             writer.Encoded(routeRecord);
             DiameterMessage.SetHopByHop(writer.FinishMessage(), pending.Id);
             DiameterMessage.AddFlags(reservation.Bytes, errand.IsPossibleDuplicate ? CommandFlags.Retransmitted : CommandFlags.None);
+            _owner.Trace(new DiameterMessage(reservation.Bytes), isReceived: false, request, errand.Origin.Peer, _owner.Peer);
             reservation.Dispose();
 
             _owner.Traffic.Sent++;
@@ -96,11 +99,13 @@ internal sealed class Outbox
     }
 
     /// <summary>Ends a request that has been answered, and says where the answer goes.</summary>
-    public bool TryComplete(uint id, out (RelayConnection Origin, uint HopByHop, long SentAt) request)
+    /// <param name="taken">In place of that, a request with notes is given as by <see cref="Take"/>.</param>
+    public bool TryComplete(uint id, out (RelayConnection Origin, uint HopByHop, long SentAt) request, out PendingRequest? taken)
     {
         lock (_gate)
         {
-            if (_table.Remove(id) is not { } pending)
+            taken = _table.Remove(id);
+            if (taken is not { HasNotes: false } pending)
             {
                 request = default;
                 return false;

@@ -1,6 +1,7 @@
 using System.Numerics;
 using DscRouter.Diameter.Wire;
 using DscRouter.Routing.Balancing;
+using DscRouter.Routing.Realms;
 using DscRouter.Routing.Requests;
 
 namespace DscRouter.Routing.Relay;
@@ -12,6 +13,9 @@ namespace DscRouter.Routing.Relay;
 internal readonly record struct Errand(
     RelayConnection Origin, RelayView View, Destination Destination, long Deadline, int Retries = 0, bool IsPossibleDuplicate = false)
 {
+    /// <summary>Whether it was sent by <c>copy-to</c>, so that it is never retried and nobody hears of its end.</summary>
+    public bool IsCopy { get; init; }
+
     /// <summary>The same errand under a later view, if that has a destination of the same name.</summary>
     public Errand Under(RelayView view) =>
         ReferenceEquals(view, View) ? this
@@ -30,6 +34,7 @@ internal sealed class PendingRequest
     private int _length;
     private Neighbour[]? _tried;
     private int _triedCount;
+    private Notes? _notes;
 
     public Errand Errand { get; set; }
 
@@ -48,11 +53,24 @@ internal sealed class PendingRequest
 
     public ReadOnlySpan<Neighbour> Tried => _tried.AsSpan(0, _triedCount);
 
+    public bool HasNotes { get; private set; }
+
+    public Notes? NotesIfAny => HasNotes ? _notes : null;
+
+    public Notes Notes
+    {
+        get
+        {
+            HasNotes = true;
+            return _notes ??= new Notes();
+        }
+    }
+
     public int Memory => _buffer.Length;
 
-    private Neighbour[] RoomForTried => _tried ??= new Neighbour[RetryPolicy.MostRetries + 1];
+    private Neighbour[] RoomForTried => _tried ??= new Neighbour[RetryPolicy.MostRetries + Redirection.MostRedirects + 1];
 
-    public void Keep(in RoutedRequest request)
+    public void Keep(in RoutedMessage request)
     {
         _length = request.Message.Bytes.Length;
         if (_length > _buffer.Length || _buffer.Length > Math.Max(AlwaysKeptBuffer, 16 * _length))
@@ -61,6 +79,11 @@ internal sealed class PendingRequest
         }
 
         request.Message.Bytes.CopyTo(_buffer);
+        if (request.NotesIfAny is { } notes)
+        {
+            Notes.CopyFrom(notes);
+        }
+
         _triedCount = request.Tried.Length;
         if (_triedCount > 0)
         {
@@ -80,5 +103,10 @@ internal sealed class PendingRequest
     {
         Errand = default;
         _tried.AsSpan().Clear();
+        if (HasNotes)
+        {
+            _notes!.Clear();
+            HasNotes = false;
+        }
     }
 }

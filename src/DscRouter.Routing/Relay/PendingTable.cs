@@ -28,7 +28,7 @@ internal sealed class PendingTable(LimitSettings limits, uint firstId)
 
     public bool HasSpares => _spares is not null;
 
-    public PendingRequest Add(in RoutedRequest request)
+    public PendingRequest Add(in RoutedMessage request)
     {
         var pending = _spares ?? new PendingRequest();
         _spares = pending.Next;

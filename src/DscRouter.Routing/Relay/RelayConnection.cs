@@ -1,34 +1,34 @@
 using DscRouter.Api.V1;
 using DscRouter.Diameter.Peers;
-using DscRouter.Diameter.Settings;
 using DscRouter.Diameter.Wire;
 using DscRouter.Routing.Requests;
+using DscRouter.Routing.Tracing;
 using DscRouter.Transport.Links;
+using DscRouter.Transport.Settings;
 using DscRouter.Transport.Timing;
 
 namespace DscRouter.Routing.Relay;
 
 /// <summary>The relay's side of one open connection: routes the requests that it brings, and returns the answers.</summary>
-internal sealed class RelayConnection : IConnectionHandler
+internal sealed class RelayConnection : Channel, IConnectionHandler
 {
     private static readonly Refusal Retiring =
         Refusal.Parse($"{Refusal.Error}{ResultCode.TooBusy}", RefusalReason.ShuttingDown, "this connection is going out of service")!;
 
     private readonly PeerConnection _connection;
-    private readonly LocalCapabilities _local;
     private readonly byte[] _routeRecord;
     private readonly TrafficCounters _earlierTraffic = new();
     private volatile uint[] _applications = [];
     private volatile bool _isRetiring;
 
-    // Their difference is the answers that the peer is owed. Only the reading thread takes requests, so that needs no interlock.
+    // Less those that have ended, the answers that the peer is owed. Only the reading thread takes requests, so that needs no interlock.
     private volatile int _requestsTaken;
-    private int _requestsEnded;
 
     public RelayConnection(NodeRelay node, LivePeer peer, PeerConnection connection)
     {
-        (Node, Peer, _connection, _local) = (node, peer, connection, connection.Local!);
+        (Node, Peer, _connection) = (node, peer, connection);
         Queue = connection.Link.Queue;
+        Replies = new Replies(this, connection.Local!);
         Outbox = new Outbox(this, Queue, node.View.Node.Settings.Limits, node.Clock);
         Assume(peer.Settings.AssumedApplications);
 
@@ -45,6 +45,12 @@ internal sealed class RelayConnection : IConnectionHandler
 
     public Outbox Outbox { get; }
 
+    public Replies Replies { get; }
+
+    public override DialSettings? Dial => _connection.Dial;
+
+    public override bool IsClosed => Queue.IsClosed;
+
     /// <summary>What it has counted for its present <see cref="Counters"/>.</summary>
     public TrafficCounters Traffic { get; private set; } = new();
 
@@ -54,7 +60,7 @@ internal sealed class RelayConnection : IConnectionHandler
 
     public bool IsRetiring => _isRetiring;
 
-    public bool IsIdle => Volatile.Read(ref _requestsEnded) == _requestsTaken && Outbox.IsEmpty;
+    public bool IsIdle => Replies.Ended == _requestsTaken && Outbox.IsEmpty;
 
     public ConnectionStatus Status => _connection.Status;
 
@@ -113,41 +119,61 @@ internal sealed class RelayConnection : IConnectionHandler
 
         // It is counted before the flag is read, so that a connection never looks idle with a request under way.
         _requestsTaken++;
-        if ((Node.IsDraining ? Refusal.ShuttingDown : _isRetiring ? Retiring : Forwarding.Route(this, view, message, now)) is { } refusal)
-        {
-            Refuse(message, refusal);
-        }
+        Forwarding.Route(this, view, message, now, Node.IsDraining ? Refusal.ShuttingDown : _isRetiring ? Retiring : null);
     }
 
     public void OnAnswer(DiameterMessage answer, long now)
     {
         var isWellFormed = AnswerResult.TryRead(answer, out var result);
-        if (isWellFormed && !Node.View.Retries.RetriesOn(result))
+        PendingRequest? pending;
+        if (!isWellFormed || result.Code / 1000 == 3 || Node.Tracer.IsOn)
         {
-            if (Outbox.TryComplete(answer.HopByHop, out var request))
-            {
-                Traffic.CountAnswer(result, now - request.SentAt);
-                request.Origin.Return(answer, request.HopByHop);
-                return;
-            }
+            pending = Outbox.Take(answer.HopByHop);
         }
-        else if (Outbox.Take(answer.HopByHop) is { } pending)
+        else if (Outbox.TryComplete(answer.HopByHop, out var request, out pending))
         {
-            Traffic.CountAnswer(result, now - pending.SentAt);
-            if (!isWellFormed)
-            {
-                pending.Errand.Origin.Refuse(pending.Message, Refusal.MalformedAnswer);
-            }
-            else if (Forwarding.Retry(this, pending, RetryCause.ErrorAnswer, now) is not null)
-            {
-                pending.Errand.Origin.Return(answer, pending.Message.HopByHop);
-            }
-
-            Outbox.Recycle(pending);
+            Traffic.CountAnswer(result, now - request.SentAt);
+            request.Origin.Replies.Return(answer, request.HopByHop);
             return;
         }
 
-        Node.Counters.Drops.Add(DropReason.UnmatchedAnswer);
+        if (pending is null)
+        {
+            Node.Counters.Drops.Add(DropReason.UnmatchedAnswer);
+            return;
+        }
+
+        Traffic.CountAnswer(result, now - pending.SentAt);
+        Answering.Finish(this, pending, answer, result, now);
+        Outbox.Recycle(pending);
+    }
+
+    /// <summary>Shows a message that passes this connection to whoever is tracing.</summary>
+    /// <param name="request">The message's transaction, with its notes.</param>
+    public void Trace(DiameterMessage message, bool isReceived, in RoutedMessage request, Neighbour client, Neighbour? server)
+    {
+        if (Node.Tracer.IsOn)
+        {
+            Trace(message, isReceived, request.Message, request.NotesIfAny, client, server);
+        }
+    }
+
+    public void Trace(DiameterMessage message, bool isReceived, DiameterMessage request, Notes? notes, Neighbour client, Neighbour? server)
+    {
+        if (Node.Tracer.IsOn)
+        {
+            Node.Tracer.See(new Passage
+            {
+                Message = message,
+                IsReceived = isReceived,
+                Peer = Peer,
+                Link = _connection.Link,
+                Request = request,
+                Notes = notes,
+                Client = client,
+                Server = server,
+            });
+        }
     }
 
     public void OnStatusChanged(ConnectionStatus status)
@@ -177,53 +203,4 @@ internal sealed class RelayConnection : IConnectionHandler
         using var batch = SendBatch.Begin();
         Forwarding.Resend(this, Outbox.TakeAll(isFinal: true), RetryCause.AttemptTimeout, Clock.Never);
     }
-
-    /// <summary>Ends one of this connection's requests with an answer of our own, or with none.</summary>
-    public void Refuse(DiameterMessage request, Refusal refusal)
-    {
-        SendRefusal(request, refusal);
-        Interlocked.Increment(ref _requestsEnded);
-    }
-
-    private void Return(DiameterMessage answer, uint hopByHop)
-    {
-        if (Queue.TryReserve(answer.Bytes.Length, out var reservation))
-        {
-            answer.Bytes.CopyTo(reservation.Bytes);
-            DiameterMessage.SetHopByHop(reservation.Bytes, hopByHop);
-            reservation.Dispose();
-        }
-        else
-        {
-            CountUndeliveredAnswer();
-        }
-
-        Interlocked.Increment(ref _requestsEnded);
-    }
-
-    private void SendRefusal(DiameterMessage request, Refusal refusal)
-    {
-        if (refusal.Answer is not { } answer)
-        {
-            Node.Counters.Drops.Add(refusal.Reason == RefusalReason.RateLimit ? DropReason.RateLimit : DropReason.Rule);
-            return;
-        }
-
-        if (refusal == Refusal.InvalidAvpLength)
-        {
-            answer = answer with { Failed = FailedAvp.ForFault(request.Avps.FindFault()) };
-        }
-        else if (refusal.Reason is RefusalReason.Rule or RefusalReason.RateLimit)
-        {
-            answer = answer with { PrefersCommandGrammar = Node.View.Node.Settings.ErrorBit == ErrorBit.ProtocolErrors };
-        }
-
-        Node.Counters.CountOwnAnswer(refusal.Reason, answer.Result);
-        if (!answer.TrySend(Queue, request, _local))
-        {
-            CountUndeliveredAnswer();
-        }
-    }
-
-    private void CountUndeliveredAnswer() => Node.Counters.Drops.Add(Queue.IsClosed ? DropReason.SenderGone : DropReason.SendQueueFull);
 }

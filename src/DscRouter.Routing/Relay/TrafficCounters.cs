@@ -11,7 +11,7 @@ namespace DscRouter.Routing.Relay;
 internal sealed class TrafficCounters
 {
     private const uint Other = uint.MaxValue - 1;
-    private const uint ThirdGenerationPartnership = 10415;
+    private const uint ThirdGenerationPartnership = VendorIds.ThirdGenerationPartnership;
 
     private readonly KeyedCounters _requests = new();
     private readonly KeyedCounters _answers = new();

@@ -22,8 +22,17 @@ internal abstract class Neighbour(PeerSettings settings)
 
     public DiameterIdentity Host { get; } = settings.Host;
 
+    /// <summary>The realm that it is configured with or has claimed, if either is known.</summary>
+    public DiameterIdentity? Realm { get; set; } = settings.Realm;
+
+    /// <summary>What a <see cref="PolicyBook"/> found for it last.</summary>
+    public PeerPolicy? Policy { get; set; }
+
     /// <summary>How many of our requests it has yet to answer.</summary>
     public abstract int Load { get; }
 
     public abstract Candidacy CandidacyFor(uint application);
+
+    /// <summary>The connection that its next request should take, if it has real ones.</summary>
+    public virtual Channel? ChannelFor(uint application, long now) => null;
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using DscRouter.Api.Validation;
 using DscRouter.Diameter.Peers;
 using DscRouter.Diameter.Wire;
 
@@ -22,6 +23,12 @@ internal enum RefusalReason
     Timeout,
     MalformedAnswer,
     ShuttingDown,
+    IngressFiltering,
+    Firewall,
+    OverloadReport,
+    Redirect,
+    Binding,
+    TopologyHiding,
 }
 
 /// <summary>The end of a request that is not relayed: an answer of our own or, without one, silence.</summary>
@@ -41,7 +48,7 @@ internal sealed class Refusal(string name, RefusalReason reason, ErrorAnswer? an
         Of(RefusalReason.Loop, ResultCode.LoopDetected, "the request has too many Route-Records");
 
     public static readonly Refusal TooLong =
-        Of(RefusalReason.TooLong, ResultCode.UnableToComply, "with its modifications and Route-Record the request is too long");
+        Of(RefusalReason.TooLong, ResultCode.UnableToComply, "with its modifications the message is too long");
 
     public static readonly Refusal NotProxiable =
         Of(RefusalReason.NotProxiable, ResultCode.UnableToDeliver, "the request may not be relayed: its P bit is clear");
@@ -60,6 +67,9 @@ internal sealed class Refusal(string name, RefusalReason reason, ErrorAnswer? an
 
     public static readonly Refusal Congestion =
         Of(RefusalReason.Congestion, ResultCode.TooBusy, "every available peer is congested");
+
+    public static readonly Refusal WaitingRoomFull =
+        Of(RefusalReason.Congestion, ResultCode.TooBusy, "too many requests are waiting for their turn");
 
     public static readonly Refusal RetriesExhausted =
         Of(RefusalReason.RetriesExhausted, ResultCode.UnableToDeliver, "the peer failed, and no retry is left");
@@ -83,6 +93,10 @@ internal sealed class Refusal(string name, RefusalReason reason, ErrorAnswer? an
     public RefusalReason Reason => reason;
 
     public ErrorAnswer? Answer => answer;
+
+    /// <summary>Whether the operator chose its result, so that the node's <c>error_bit</c> applies.</summary>
+    public bool FollowsErrorBitSetting => reason is RefusalReason.Rule or RefusalReason.RateLimit or RefusalReason.Firewall
+        or RefusalReason.IngressFiltering or RefusalReason.Binding;
 
     /// <summary>The result, such as <c>3002</c> or <c>10415_5001</c>, or <c>discard</c>.</summary>
     public string Outcome => answer?.Result.ToString() ?? "discard";
@@ -112,8 +126,20 @@ internal sealed class Refusal(string name, RefusalReason reason, ErrorAnswer? an
             uint.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var value) ? value : null;
     }
 
-    private static Refusal Of(RefusalReason reason, ErrorAnswer answer) => new($"{Error}{answer.Result}", reason, answer);
+    /// <summary>Reads a field that holds one of the <see cref="Forms"/>, or else gives the default.</summary>
+    public static string ReadName(ObjectCheck check, int field, string name, string byDefault)
+    {
+        var isValid = Parse(name, RefusalReason.Rule, "") is not null;
+        if (!isValid && name.Length > 0)
+        {
+            check.Fail(field, $"has {check.Key(field)} {name.Quoted()}. {Forms}");
+        }
 
-    private static Refusal Of(RefusalReason reason, uint code, string explanation) =>
+        return isValid ? name : byDefault;
+    }
+
+    public static Refusal Of(RefusalReason reason, ErrorAnswer answer) => new($"{Error}{answer.Result}", reason, answer);
+
+    public static Refusal Of(RefusalReason reason, uint code, string explanation) =>
         Of(reason, new ErrorAnswer(new AnswerResult(code), Encoding.UTF8.GetBytes(explanation)));
 }

@@ -9,11 +9,14 @@ internal abstract class Step(string name)
 /// <summary>A step that ends the walk by choosing a peer.</summary>
 internal abstract class Destination(string name) : Step(name)
 {
-    public abstract Decision Choose(ref RoutedRequest request);
+    /// <summary>The destination that this one hands the request to, which is mostly itself.</summary>
+    public virtual Destination Resolve(in RoutedMessage request) => this;
+
+    public abstract Decision Choose(ref RoutedMessage request);
 
     /// <summary>The peers that <see cref="Choose"/> weighed, in the order of preference.</summary>
     /// <param name="chosen">What it chose.</param>
-    public abstract List<Contender> Survey(in RoutedRequest request, Neighbour? chosen);
+    public abstract List<Contender> Survey(in RoutedMessage request, Neighbour? chosen);
 }
 
 /// <summary>A peer that a destination weighed for a request.</summary>

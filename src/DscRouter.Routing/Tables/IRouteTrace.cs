@@ -3,31 +3,38 @@ using DscRouter.Routing.Requests;
 
 namespace DscRouter.Routing.Tables;
 
-/// <summary>Watches a decision being made.</summary>
+/// <summary>Watches a message pass the tables.</summary>
 internal interface IRouteTrace
 {
-    /// <summary>A table has found its rule, and has yet to modify the request.</summary>
-    void OnMatch(MatchTable table, Rule rule, in RoutedRequest request);
+    /// <summary>A table has found its rule, and has yet to modify the message.</summary>
+    void OnMatch(MatchTable table, Rule rule, in RoutedMessage routed);
 
-    /// <summary>The next command of that rule has run.</summary>
-    void OnCommand(Command command, Refusal? refusal, in RoutedRequest request);
+    /// <summary>A modification table is about to run without a table before it.</summary>
+    void OnProgram(ModificationProgram program);
+
+    /// <summary>The next command has run.</summary>
+    void OnCommand(ProgramLine line, Refusal? refusal, in RoutedMessage routed);
 
     /// <summary>The walk has ended, and a peer is about to be chosen.</summary>
-    void OnArrival(Destination destination, in RoutedRequest request);
+    void OnArrival(Destination destination, in RoutedMessage request);
 }
 
 /// <summary>The trace of live traffic. Being a struct, it gets its own machine code, from which these calls vanish.</summary>
 internal readonly struct NoTrace : IRouteTrace
 {
-    public void OnMatch(MatchTable table, Rule rule, in RoutedRequest request)
+    public void OnMatch(MatchTable table, Rule rule, in RoutedMessage routed)
     {
     }
 
-    public void OnCommand(Command command, Refusal? refusal, in RoutedRequest request)
+    public void OnProgram(ModificationProgram program)
     {
     }
 
-    public void OnArrival(Destination destination, in RoutedRequest request)
+    public void OnCommand(ProgramLine line, Refusal? refusal, in RoutedMessage routed)
+    {
+    }
+
+    public void OnArrival(Destination destination, in RoutedMessage request)
     {
     }
 }

@@ -26,9 +26,15 @@ internal sealed class MatchTable(Table model) : Step(model.Name)
 
     public IReadOnlyList<RuleUse> RuleUses { get; private set; } = [];
 
+    public IReadOnlyList<Rule> Rules => _rules;
+
     public Matcher? Matcher => _matcher;
 
-    public Rule Match(in RoutedRequest request) => _rules[_matcher!.Match(request)];
+    public Rule Match(in RoutedMessage request) => _rules[_matcher!.Match(request)];
+
+    /// <summary>The value that an AVP table looks at, in words, or null if the message lacks the AVP.</summary>
+    public string? Show(in RoutedMessage routed) =>
+        routed.Message.TryFind(Avp!.Steps.AsSpan(), out var avp) ? AvpText.Show(Avp.Leaf, avp) : null;
 
     /// <summary>Completes the table. It has to exist before that, so that rules can point to tables further down.</summary>
     public void Define(AvpPath? avp, Matcher? matcher, RuleBook rules) =>

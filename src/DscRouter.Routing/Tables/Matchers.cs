@@ -8,41 +8,41 @@ namespace DscRouter.Routing.Tables;
 /// <summary>Looks at one part of a request, and gives the number of a <see cref="Rule"/>.</summary>
 internal abstract class Matcher
 {
-    public abstract int Match(in RoutedRequest request);
+    public abstract int Match(in RoutedMessage request);
 
     /// <summary>The record that <see cref="Match"/> finds, or null. Only explanations ask, since it takes a lock.</summary>
-    public abstract TableRecord? FindRecord(in RoutedRequest request);
+    public abstract TableRecord? FindRecord(in RoutedMessage request);
 }
 
 internal sealed class PeerMatcher(ByteIndex hosts) : Matcher
 {
-    public override int Match(in RoutedRequest request) => hosts.Find(request.Sender.Host.Bytes);
+    public override int Match(in RoutedMessage request) => hosts.Find(request.Sender.Host.Bytes);
 
-    public override TableRecord? FindRecord(in RoutedRequest request) => hosts.FindRecord(request.Sender.Host.Bytes);
+    public override TableRecord? FindRecord(in RoutedMessage request) => hosts.FindRecord(request.Sender.Host.Bytes);
 }
 
 internal sealed class CommandMatcher(RangeIndex codes) : Matcher
 {
-    public override int Match(in RoutedRequest request) => codes.Find(request.Message.Command);
+    public override int Match(in RoutedMessage request) => codes.Find(request.Message.Command);
 
-    public override TableRecord? FindRecord(in RoutedRequest request) => codes.FindRecord(request.Message.Command);
+    public override TableRecord? FindRecord(in RoutedMessage request) => codes.FindRecord(request.Message.Command);
 }
 
 internal sealed class ApplicationMatcher(RangeIndex ids) : Matcher
 {
-    public override int Match(in RoutedRequest request) => ids.Find(request.Message.Application);
+    public override int Match(in RoutedMessage request) => ids.Find(request.Message.Application);
 
-    public override TableRecord? FindRecord(in RoutedRequest request) => ids.FindRecord(request.Message.Application);
+    public override TableRecord? FindRecord(in RoutedMessage request) => ids.FindRecord(request.Message.Application);
 }
 
 internal sealed class AvpBytesMatcher(AvpPath path, ByteIndex values) : Matcher
 {
     public ByteIndex Index => values;
 
-    public override int Match(in RoutedRequest request) =>
+    public override int Match(in RoutedMessage request) =>
         request.Message.TryFind(path.Steps.AsSpan(), out var avp) ? values.Find(avp.Data) : Rule.NoAvp;
 
-    public override TableRecord? FindRecord(in RoutedRequest request) =>
+    public override TableRecord? FindRecord(in RoutedMessage request) =>
         request.Message.TryFind(path.Steps.AsSpan(), out var avp) ? values.FindRecord(avp.Data) : null;
 }
 
@@ -73,12 +73,12 @@ internal sealed class AvpRangeMatcher(AvpPath path, RangeIndex ranges) : Matcher
         return true;
     }
 
-    public override int Match(in RoutedRequest request) =>
+    public override int Match(in RoutedMessage request) =>
         !request.Message.TryFind(path.Steps.AsSpan(), out var avp) ? Rule.NoAvp
         : Read(avp, path.Leaf.Type) is { } value ? ranges.Find(Ordered(path.Leaf.Type, value))
         : Rule.Default;
 
-    public override TableRecord? FindRecord(in RoutedRequest request) =>
+    public override TableRecord? FindRecord(in RoutedMessage request) =>
         request.Message.TryFind(path.Steps.AsSpan(), out var avp) && Read(avp, path.Leaf.Type) is { } value
             ? ranges.FindRecord(Ordered(path.Leaf.Type, value))
             : null;

@@ -1,4 +1,5 @@
 using DscRouter.Diameter.Wire;
+using DscRouter.Routing.Policies;
 using DscRouter.Routing.Requests;
 
 namespace DscRouter.Routing.Tables;
@@ -6,24 +7,18 @@ namespace DscRouter.Routing.Tables;
 /// <summary>Decides what becomes of a request. It reads the snapshot, the message and the peers' state, and sends nothing.</summary>
 internal static class Router
 {
-    public static Decision Decide(ref RoutedRequest request) => Decide(ref request, default(NoTrace));
+    public static Decision Decide(ref RoutedMessage request) => Decide(ref request, default(NoTrace));
 
-    public static Decision Decide<TTrace>(ref RoutedRequest request, TTrace trace)
+    /// <returns>A destination alone if the request must wait before a peer is chosen.</returns>
+    public static Decision Decide<TTrace>(ref RoutedMessage request, TTrace trace)
         where TTrace : IRouteTrace
     {
-        if (Inspect(request) is { } fault)
+        if (Inspect(ref request) is { } fault)
         {
             return fault;
         }
 
-        var step = request.Node.FirstStep;
-        while (step is MatchTable table)
-        {
-            var rule = table.Match(request);
-            trace.OnMatch(table, rule, request);
-            step = rule.Modify?.Run(ref request, trace) ?? rule.Next;
-        }
-
+        var step = Walk(ref request, request.Node.FirstStep, trace);
         if (step is Refusal refusal)
         {
             return refusal;
@@ -34,19 +29,35 @@ internal static class Router
             return Refusal.NotProxiable;
         }
 
-        var destination = (Destination)step;
+        var destination = ((Destination)step).Resolve(request);
         trace.OnArrival(destination, request);
-        return destination.Choose(ref request);
+        return request.NotesIfAny?.NotBefore > request.Now ? new Decision(null, destination, null) : RequestPath.Choose(ref request, destination);
     }
 
-    private static Refusal? Inspect(in RoutedRequest request) =>
+    /// <summary>Follows a chain of tables to the first step that is none.</summary>
+    public static Step Walk<TTrace>(ref RoutedMessage routed, Step step, TTrace trace)
+        where TTrace : IRouteTrace
+    {
+        while (step is MatchTable table)
+        {
+            var rule = table.Match(routed);
+            trace.OnMatch(table, rule, routed);
+            step = rule.Modify?.Run(ref routed, trace) ?? rule.Next;
+        }
+
+        return step;
+    }
+
+    // Loops are looked for last, when hidden Route-Records have their names back.
+    private static Refusal? Inspect(ref RoutedMessage request) =>
         request.IsMalformed ? Refusal.InvalidAvpLength
         : request.Message.Has(CommandFlags.Error) ? Refusal.ErrorBit
+        : request.Node.Policies is { } policies && RequestPath.Receive(ref request, policies) is { } refusal ? refusal
         : request.RouteRecords == 0 ? null
         : FindLoop(request);
 
     // RFC 6733, section 6.1.3.
-    private static Refusal? FindLoop(in RoutedRequest request)
+    private static Refusal? FindLoop(in RoutedMessage request)
     {
         if (request.RouteRecords > request.Node.Settings.Limits.RouteRecords)
         {

@@ -8,11 +8,21 @@ using DscRouter.Routing.Requests;
 namespace DscRouter.Routing.Tables;
 
 /// <summary>Resolves the names in <c>next</c>, <c>initial_table</c> and <c>modify</c>.</summary>
-internal sealed class StepNames(IReadOnlyDictionary<string, Step> steps, IReadOnlyDictionary<string, ModificationProgram> programs)
+internal sealed class StepNames(
+    IReadOnlyDictionary<string, Step> steps, IReadOnlyDictionary<string, ModificationProgram> programs, HashSet<string> used)
 {
-    private readonly HashSet<string> _used = [];
+    private readonly HashSet<string> _used = used;
 
     public IReadOnlyDictionary<string, Step> Steps => steps;
+
+    public IEnumerable<string> TableNames => steps.Values.OfType<MatchTable>().Select(table => table.Name).Concat(programs.Keys);
+
+    /// <summary>The table or the modification table of this name, which then counts as used.</summary>
+    public (MatchTable? Table, ModificationProgram? Program) Find(string name)
+    {
+        _used.Add(name);
+        return (steps.GetValueOrDefault(name) as MatchTable, programs.GetValueOrDefault(name));
+    }
 
     public ModificationProgram? Modification(ObjectCheck check, int field)
     {

@@ -17,6 +17,8 @@ internal sealed class LatencyHistogram
 
     public static HistogramConfiguration Configuration => new() { Buckets = [.. Bounds.Select(bound => bound / Second)] };
 
+    public long Count => _buckets.Sum(bucket => bucket.Count);
+
     public void Observe(long nanoseconds)
     {
         var bounds = Bounds;

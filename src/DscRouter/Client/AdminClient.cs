@@ -49,7 +49,7 @@ internal sealed class AdminClient : IDisposable
         var calls = token is null
             ? _channel.CreateCallInvoker()
             : _channel.Intercept(_ => new Metadata { { "authorization", $"Bearer {token}" } });
-        (Provisioning, Operations, Access) = (new(calls), new(calls), new(calls));
+        (Provisioning, Operations, Bindings, Trace, Access) = (new(calls), new(calls), new(calls), new(calls), new(calls));
     }
 
     public AdminAddress Address { get; }
@@ -59,6 +59,10 @@ internal sealed class AdminClient : IDisposable
     public ProvisioningService.ProvisioningServiceClient Provisioning { get; }
 
     public OperationsService.OperationsServiceClient Operations { get; }
+
+    public BindingService.BindingServiceClient Bindings { get; }
+
+    public TraceService.TraceServiceClient Trace { get; }
 
     public AccessService.AccessServiceClient Access { get; }
 

@@ -24,7 +24,7 @@ internal static class CommandTree
             },
             GetCommand.Create(), AddCommand.Create(), EditCommands.Set(), EditCommands.Delete(),
             EditCommands.Activate(), EditCommands.Deactivate(),
-            StatusCommand.Create(), WatchCommands.Alarms(), WatchCommands.Events(),
+            StatusCommand.Create(), WatchCommands.Alarms(), WatchCommands.Events(), TraceCommand.Create(), BindingCommand.Create(),
             ExplainCommand.Create(), ReplayCommand.Create(),
             AccessCommands.Access(), AccessCommands.Audit(),
         };

@@ -33,7 +33,7 @@ internal static partial class RouterHost
         var log = new EventJournal(new RateLimitedLogger(logs.CreateLogger("DscRouter"), time), time);
         using var network = new SocketNetwork(time, SocketNetwork.DefaultEventLoops);
         var agent = new DiameterAgent(
-            new NodeServices(network, new Clock(time), log, new BaseMessages(data.NextOriginStateId(time), time)));
+            new NodeServices(network, new Clock(time), log, new BaseMessages(data.NextOriginStateId(time), time)), data.Path);
         using var provisioner = new Provisioner(store, new LiveConfiguration(store, agent, BuiltIn(), log, time), time);
         var file = options.ConfigurationFile is { } path ? new FileKeeper(path, provisioner, store) : null;
 

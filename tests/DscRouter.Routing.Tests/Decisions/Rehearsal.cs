@@ -45,7 +45,7 @@ internal sealed class Rehearsal
     /// <summary>The name of the chosen peer, or the result code, or "discard".</summary>
     public string Route(TestMessage message, string from = "mme1.visited.test")
     {
-        var request = new RoutedRequest(new DiameterMessage(message.Encode()), _node, Find(from), Now);
+        var request = new RoutedMessage(new DiameterMessage(message.Encode()), _node, Find(from), Now);
         var decision = Router.Decide(ref request);
         Modified = TestMessage.Parse(request.Message.Bytes.ToArray());
         return decision.Peer?.Settings.Name ?? decision.Refusal.Answer?.Result.ToString() ?? "discard";

@@ -25,7 +25,7 @@ public sealed class ExplainerTests
             explanation.Steps.Select(step => (step.Table, step.Subject, step.Value, step.Record, step.Modify, step.Next)));
         Assert.Equal(
             [
-                "10 use-rate-limiter one: passes while within the rate; beyond it, the result is 3004",
+                "10 use-rate-limiter one: passes with importance 1 while within 1 a second; beyond that, the result is 3004",
                 "20 mod-avp-value insert right Session-Id ;edge: Session-Id is now \"s;edge\"",
                 "30 mod-avp-value insert left User-Password x: nothing, since the request has no User-Password",
             ],

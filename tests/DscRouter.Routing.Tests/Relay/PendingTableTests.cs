@@ -24,7 +24,7 @@ public class PendingTableTests
             if (step < 0 || open.Count == 0)
             {
                 var message = TestMessage.Air();
-                var id = table.Add(new RoutedRequest(new DiameterMessage(message.Encode()), Node, null, 0)).Id;
+                var id = table.Add(new RoutedMessage(new DiameterMessage(message.Encode()), Node, null, 0)).Id;
                 Assert.True(id < 0x80000000 && used.Add(id));
                 open.Add((id, message.EndToEnd));
                 continue;
@@ -46,7 +46,7 @@ public class PendingTableTests
     public void The_memory_of_a_burst_is_given_back_after_a_whole_idle_interval()
     {
         var table = new PendingTable(Node.Settings.Limits, 1);
-        table.Recycle(table.Remove(table.Add(new RoutedRequest(new DiameterMessage(TestMessage.Air().Encode()), Node, null, 0)).Id));
+        table.Recycle(table.Remove(table.Add(new RoutedMessage(new DiameterMessage(TestMessage.Air().Encode()), Node, null, 0)).Id));
         table.ShrinkIfIdle();
         Assert.True(table.HasSpares);
         table.ShrinkIfIdle();

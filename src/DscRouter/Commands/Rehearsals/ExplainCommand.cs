@@ -1,7 +1,6 @@
 using System.CommandLine;
 using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
-using DscRouter.Output;
 using DscRouter.Routing.Explaining;
 using static DscRouter.Commands.CommandSetup;
 
@@ -24,17 +23,24 @@ internal static class ExplainCommand
     private static readonly Option<string> Hex = Text("--hex", "HEX", "The whole request in hexadecimal, in place of its parts.");
     private static readonly Option<string[]> Down = Peers("--down", "Suppose that this peer is down. It may be repeated.");
     private static readonly Option<string[]> Up = Peers("--up", "Suppose that this peer is up. It may be repeated.");
+    private static readonly Option<string[]> Answer = new("--answer")
+    {
+        HelpName = "NAME=VALUE",
+        Description = "An AVP of the chosen peer's answer, which is then followed back too. It may be repeated.",
+    };
+
     private static readonly Option<string> Config = Text("--config", "FILE", "Use this file, with every peer up. It needs no router.");
 
     public static Command Create() => new Command("explain", "Show the way that a request would take, without sending it.")
         {
-            Avps, From, Node, CommandName, Application, NotProxiable, Hex, Down, Up,
+            Avps, From, Node, CommandName, Application, NotProxiable, Hex, Down, Up, Answer,
             VersionOptions.Workspace, VersionOptions.Revision, Config,
         }
         .AsClient(ExplainAsync)
         .WithExamples(
             "explain --from mme1.visited.example --command AIR --application S6a User-Name=001010000000001",
             "explain --from mme1 --command ULR --application S6a Destination-Realm=home.example --down hss1",
+            "explain --from mme1 --command AIR --application S6a Destination-Realm=home.example --answer Result-Code=2001",
             "explain --config edge.yaml --hex \"$(cat request.hex)\"");
 
     private static Option<string[]> Peers(string name, string description) => new(name) { HelpName = "PEER", Description = description };
@@ -50,11 +56,12 @@ internal static class ExplainCommand
             Request = ReadSample(invocation),
             Down = { invocation.Get(Down) ?? [] },
             Up = { invocation.Get(Up) ?? [] },
+            Answer = { ReadAvps(invocation.Get(Answer)) },
         };
         var explanation = invocation.Get(Config) is { } file
             ? Offline(file, request)
             : await invocation.Router.Operations.ExplainAsync(request);
-        invocation.Print(explanation, Print);
+        invocation.Print(explanation, ExplanationText.Print);
     }
 
     private static Explanation Offline(string file, ExplainRequest request)
@@ -72,61 +79,29 @@ internal static class ExplainCommand
             Command = invocation.Get(CommandName) ?? "",
             Application = invocation.Get(Application) ?? "",
             NotProxiable = invocation.Get(NotProxiable),
+            Avps = { ReadAvps(invocation.Get(Avps)) },
         };
-        foreach (var word in invocation.Get(Avps) ?? [])
+        return sample is { Hex: "" } and ({ Command: "" } or { Application: "" })
+            ? throw CommandException.Invalid("explain needs a request: --command and --application with any NAME=VALUE, or --hex.")
+            : sample;
+    }
+
+    private static OrderedDictionary<string, string> ReadAvps(string[]? words)
+    {
+        var avps = new OrderedDictionary<string, string>();
+        foreach (var word in words ?? [])
         {
             if (word.Split('=', 2) is not [var name, var value])
             {
                 throw CommandException.Invalid($"{word.Quoted()} is not NAME=VALUE. Write an AVP as in User-Name=001010000000001.");
             }
 
-            if (!sample.Avps.TryAdd(name, value))
+            if (!avps.TryAdd(name, value))
             {
                 throw CommandException.Invalid($"{name.Quoted()} is given twice. Write the second as {$"{name}[2]".Quoted()}.");
             }
         }
 
-        return sample is { Hex: "" } and ({ Command: "" } or { Application: "" })
-            ? throw CommandException.Invalid("explain needs a request: --command and --application with any NAME=VALUE, or --hex.")
-            : sample;
-    }
-
-    private static void Print(Explanation explanation)
-    {
-        Terminal.Line($"The request comes from {explanation.From} to node {explanation.Node}.");
-        var steps = new TextTable("table", "looks at", "value", "record", "modify", "next");
-        var commands = new TextTable("modify", "order", "command", "effect");
-        foreach (var step in explanation.Steps)
-        {
-            var record = step.HasRecord ? step.Record : $"({step.Fallback})";
-            steps.Add(step.Table, step.Subject, step.HasValue ? step.Value : "(missing)", record, step.Modify, step.Next);
-            foreach (var command in step.Commands)
-            {
-                commands.Add(step.Modify, $"{command.Order}", command.Command, command.Effect);
-            }
-        }
-
-        var candidates = new TextTable("candidate", "state", "eligible", "rank");
-        foreach (var candidate in explanation.Candidates)
-        {
-            candidates.Add(candidate.Peer, Wording.Word(candidate.State), candidate.Eligible ? "yes" : "no", candidate.Rank);
-        }
-
-        steps.PrintAsParagraph();
-        commands.PrintAsParagraph();
-        candidates.PrintAsParagraph();
-        Terminal.Line();
-        if (explanation.ModifiedHex.Length > 0)
-        {
-            Terminal.Line($"It is modified to {explanation.ModifiedHex}");
-        }
-
-        Terminal.Line(explanation switch
-        {
-            { Error: "" } => $"It goes to {explanation.Peer}, by {explanation.Destination}.",
-            { Error: "discard" } => "It is discarded.",
-            { ErrorMessage: "" } => $"It is refused with {explanation.Error}.",
-            _ => $"It is refused with {explanation.Error}: {explanation.ErrorMessage}",
-        });
+        return avps;
     }
 }

@@ -1,34 +1,54 @@
 using DscRouter.Diameter.Wire;
+using DscRouter.Routing.State;
 
 namespace DscRouter.Routing.Requests;
 
-/// <summary>A request on its way through a decision. It stays in the receive buffer unless a rule changes it.</summary>
-internal ref struct RoutedRequest
+/// <summary>Takes down in words what features do to a rehearsed message.</summary>
+internal interface IRemarks
+{
+    /// <param name="feature">Such as <c>firewall</c>.</param>
+    /// <param name="text">Whatever a peer supplied in it must be quoted, and no secret may be in it.</param>
+    void Add(string feature, string text);
+}
+
+/// <summary>A request or an answer on its way through the agent. It stays in the receive buffer unless something changes it.</summary>
+internal ref partial struct RoutedMessage
 {
     [ThreadStatic]
-    private static MessageEditor? _threadEditor;
+    private static Notes? _threadNotes;
 
+    private Notes? _notes;
     private MessageEditor? _editor;
     private int _firstRouteRecord;
     private bool _sawCongestion;
 
-    public RoutedRequest(DiameterMessage message, NodeView node, Neighbour sender, long now)
+    /// <param name="notes">Those that the transaction has so far.</param>
+    public RoutedMessage(DiameterMessage message, NodeView node, Neighbour sender, long now, Notes? notes = null)
     {
-        (Node, Sender, Now) = (node, sender, now);
+        (Node, Sender, Now, _notes) = (node, sender, now, notes);
         Read(message);
     }
 
-    public NodeView Node { get; }
+    public NodeView Node { get; set; }
 
+    /// <summary>The peer that it came from. For an answer of our own, the one that failed to answer, or else the client.</summary>
     public Neighbour Sender { get; }
+
+    /// <summary>The connection that a request has just come on. Null in a rehearsal, and later on.</summary>
+    public Channel? Channel { get; init; }
 
     public long Now { get; }
 
-    /// <summary>The peers that an earlier attempt went to.</summary>
-    public ReadOnlySpan<Neighbour> Tried { get; init; }
+    public Workbench Workbench { get; init; }
 
-    /// <summary>Asks only what would happen: no turn is taken, and no budget used.</summary>
+    /// <summary>The peers that an earlier attempt went to.</summary>
+    public ReadOnlySpan<Neighbour> Tried { get; set; }
+
+    /// <summary>Asks only what would happen: no turn is taken, no budget used, and nothing is counted or remembered.</summary>
     public bool IsRehearsal { get; init; }
+
+    /// <summary>Null unless a rehearsal is being explained.</summary>
+    public IRemarks? Remarks { get; init; }
 
     public DiameterMessage Message { get; private set; }
 
@@ -40,15 +60,28 @@ internal ref struct RoutedRequest
 
     public bool IsMalformed { get; private set; }
 
-    /// <summary>Retries take no turns, which would skew the first attempts' shares. They are spread by their end-to-end id.</summary>
+    /// <summary>Its DRMP, from 0, the most urgent, to 15: RFC 7944.</summary>
+    public uint? Priority { get; private set; }
+
+    /// <summary>Whether the Route-Record that names the sender has been added.</summary>
+    public bool IsRouteRecorded { get; private set; }
+
+    /// <summary>A transaction that has asked for its notes takes a slower way from then on.</summary>
+    public Notes Notes => _notes ??= FreshNotes();
+
+    public readonly Notes? NotesIfAny => _notes;
+
+    /// <summary>Whether a peer was chosen before. Such choices take no turns, which would skew the shares of first choices.</summary>
+    public readonly bool IsSecondChoice => !Tried.IsEmpty || _notes?.PassedOver.Count > 0;
+
+    /// <summary>Second choices are spread by their end-to-end id.</summary>
     public readonly uint RetryTurn => (uint)((Message.EndToEnd * 0x9e3779b97f4a7c15) >> 32);
+
+    public readonly T State<T>(Slot<T> slot)
+        where T : LiveState => Node.State.Live.Get(slot);
 
     /// <summary>The refusal for having found no candidate, which is a different one if some were only congested.</summary>
     public readonly Refusal Unless(Refusal otherwise) => _sawCongestion ? Refusal.Congestion : otherwise;
-
-    /// <summary>The number of this request among those that a result table has shared out.</summary>
-    public readonly ulong TakeTurn(int table) =>
-        !Tried.IsEmpty ? RetryTurn : IsRehearsal ? Node.State.Turns[table] : Node.State.Turns[table]++;
 
     public bool CanGoTo(Neighbour peer)
     {
@@ -61,6 +94,7 @@ internal ref struct RoutedRequest
         peer.Host.Equals(Sender.Host) ? Candidacy.IsSender
         : !Tried.IsEmpty && WasTried(peer) ? Candidacy.AlreadyTried
         : HasPassed(peer.Host) ? Candidacy.InRouteRecord
+        : _notes?.PassedOver.Contains(peer) == true ? Candidacy.Congested
         : peer.CandidacyFor(Message.Application);
 
     /// <summary>Whether a Route-Record names the host.</summary>
@@ -80,18 +114,11 @@ internal ref struct RoutedRequest
         return false;
     }
 
-    /// <inheritdoc cref="MessageEditor.TrySplice"/>
-    public bool TrySplice(scoped ReadOnlySpan<int> offsets, Range part, ReadOnlySpan<byte> replacement)
+    private static Notes FreshNotes()
     {
-        if (_editor is null)
-        {
-            _editor = _threadEditor ??= new MessageEditor();
-            _editor.Load(Message, Node.Settings.Limits.MessageBytes);
-        }
-
-        var isDone = _editor.TrySplice(offsets, part, replacement);
-        Read(_editor.Message);
-        return isDone;
+        var notes = _threadNotes ??= new Notes();
+        notes.Clear();
+        return notes;
     }
 
     private readonly bool WasTried(Neighbour peer)
@@ -112,7 +139,7 @@ internal ref struct RoutedRequest
     {
         Message = message;
         DestinationHost = DestinationRealm = default;
-        RouteRecords = 0;
+        (RouteRecords, Priority) = (0, null);
         var reader = message.Avps;
         while (reader.MoveNext())
         {
@@ -127,6 +154,9 @@ internal ref struct RoutedRequest
                     break;
                 case AvpCode.RouteRecord when avp.Vendor == 0 && RouteRecords++ == 0:
                     _firstRouteRecord = reader.Offset;
+                    break;
+                case AvpCode.Drmp when avp.Vendor == 0 && avp.TryReadUnsigned32(out var priority):
+                    Priority = priority;
                     break;
             }
         }

@@ -1,0 +1,112 @@
+using DscRouter.Api.V1;
+using DscRouter.Diameter.Wire;
+
+namespace DscRouter.Routing.Requests;
+
+/// <summary>What commands and interceptors have said about a transaction.</summary>
+[Flags]
+internal enum Marks
+{
+    None = 0,
+    RealmAccounting = 1,
+    RoundTripOn = 2,
+    RoundTripOff = 4,
+    Teardown = 8,
+    OverloadControlOffered = 16,
+}
+
+/// <summary>What a transaction carries from its request into its answer. Most have none, and these are reused.</summary>
+internal sealed class Notes
+{
+    private readonly List<(IObserver Observer, NodeView Node)> _observers = [];
+
+    public Marks Marks { get; set; }
+
+    public int? Importance { get; set; }
+
+    /// <summary>The chain that <c>set-answer-rt</c> named, and the view that it belongs to.</summary>
+    public (ISideChain Chain, NodeView Node)? AnswerChain { get; set; }
+
+    public Variables Variables { get; } = new();
+
+    /// <summary>The modification tables whose <c>trace</c> command it has passed.</summary>
+    public List<string> TraceRules { get; } = [];
+
+    public RealmRedirects RealmRedirects { get; set; }
+
+    /// <summary>How often it has been redirected.</summary>
+    public int Redirects { get; set; }
+
+    /// <summary>The peers that the last redirect named.</summary>
+    public List<Neighbour> RedirectHosts { get; } = [];
+
+    /// <summary>Set by a destination: the Destination-Host that the chosen peer is to get.</summary>
+    public DiameterIdentity? DestinationHost { get; set; }
+
+    /// <summary>The connection that the chosen peer was reviewed for.</summary>
+    public Channel? Channel { get; set; }
+
+    /// <summary>The time before which the request must not leave.</summary>
+    public long NotBefore { get; set; }
+
+    /// <summary>Where <c>copy-to</c> sends copies.</summary>
+    public List<Destination> Copies { get; } = [];
+
+    /// <summary>The peers that had no room for the attempt that is being decided.</summary>
+    public List<Neighbour> PassedOver { get; } = [];
+
+    /// <summary>Asking twice is asking once.</summary>
+    public void Observe(IObserver observer, NodeView node)
+    {
+        foreach (var known in _observers)
+        {
+            if (known.Observer == observer)
+            {
+                return;
+            }
+        }
+
+        _observers.Add((observer, node));
+    }
+
+    public void End(in Exchange exchange)
+    {
+        foreach (var (observer, node) in _observers)
+        {
+            observer.OnEnded(exchange, this, node);
+        }
+
+        _observers.Clear();
+    }
+
+    public void CopyFrom(Notes other)
+    {
+        Clear();
+        (Marks, Importance, AnswerChain) = (other.Marks, other.Importance, other.AnswerChain);
+        (RealmRedirects, Redirects) = (other.RealmRedirects, other.Redirects);
+        (DestinationHost, Channel) = (other.DestinationHost, other.Channel);
+        Variables.CopyFrom(other.Variables);
+        _observers.AddRange(other._observers);
+        TraceRules.AddRange(other.TraceRules);
+        RedirectHosts.AddRange(other.RedirectHosts);
+        Copies.AddRange(other.Copies);
+    }
+
+    public void Clear()
+    {
+        (Marks, Importance, AnswerChain, RealmRedirects, Redirects) = (default, null, null, default, 0);
+        (DestinationHost, Channel, NotBefore) = (null, null, 0);
+        Variables.Clear();
+        _observers.Clear();
+        TraceRules.Clear();
+        RedirectHosts.Clear();
+        Copies.Clear();
+        PassedOver.Clear();
+    }
+}
+
+/// <summary>Tables that change or refuse a message, and do not route it.</summary>
+internal interface ISideChain
+{
+    Refusal? Run(ref RoutedMessage routed);
+}
