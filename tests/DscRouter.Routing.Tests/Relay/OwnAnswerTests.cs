@@ -5,7 +5,7 @@ using static DscRouter.Testing.TestMessage;
 namespace DscRouter.Routing.Tests.Relay;
 
 /// <summary>Each situation in which the agent answers or closes by itself, over a socket.</summary>
-public class AnswerTableTests
+public class OwnAnswerTests
 {
     [Fact]
     public async Task An_unknown_realm_gets_3003_in_a_complete_answer()
