@@ -9,6 +9,9 @@ namespace DscRouter.Routing;
 /// <summary>The agent's metrics. The message path keeps plain counts, and each scrape sums them into these.</summary>
 internal sealed class DiameterMetrics(DiameterAgent agent, MetricFactory metrics)
 {
+    private static readonly Measure ProtocolFindings = new(
+        "dsc_diameter_protocol_findings_total", "Base protocol messages that failed a check.", "node", "peer", "check", "action");
+
     private readonly Counter _requestsReceived = metrics.CreateCounter(
         "dsc_diameter_requests_received_total", "Requests from a peer.", "node", "peer", "application", "command");
 
@@ -61,11 +64,23 @@ internal sealed class DiameterMetrics(DiameterAgent agent, MetricFactory metrics
         Readings.Register(registry, readings =>
         {
             agent.Tracer.Report(readings);
+            ReportFindings(agent, readings);
             foreach (var state in agent.State.All)
             {
                 state.Report(readings);
             }
         });
+    }
+
+    private static void ReportFindings(DiameterAgent agent, Readings readings)
+    {
+        foreach (var (node, (peer, findings)) in agent.Nodes.SelectMany(node => node.Node.Findings, (node, peer) => (node.Name, peer)))
+        {
+            foreach (var (check, action, count) in findings.All)
+            {
+                readings.Counter(ProtocolFindings, count, node, peer, check, action);
+            }
+        }
     }
 
     private static void Collect(Counter metric, string node, IEnumerable<(string Label, long Count)> counts)

@@ -21,11 +21,11 @@ internal sealed class BaseMessages(uint originStateId, TimeProvider time)
     // Section 3: the time in the high 12 bits keeps end-to-end ids unique across a restart.
     private uint _lastId = ((uint)time.GetUtcNow().ToUnixTimeSeconds() << 20) | (uint)Random.Shared.Next(1 << 20);
 
-    public void SendCapabilitiesRequest(Link link, LocalCapabilities local)
+    public void SendCapabilitiesRequest(PeerConnection connection)
     {
-        var writer = StartRequest(stackalloc byte[CapabilitiesRoom], CommandCode.CapabilitiesExchange, local);
-        WriteCapabilities(ref writer, link, local.Advertisement);
-        link.Queue.TrySend(writer.FinishMessage());
+        var writer = StartRequest(stackalloc byte[CapabilitiesRoom], CommandCode.CapabilitiesExchange, connection);
+        WriteCapabilities(ref writer, connection.Link, connection.Local!.Advertisement);
+        connection.Link.Queue.TrySend(writer.FinishMessage());
     }
 
     public void SendCapabilitiesAnswer(Link link, DiameterMessage request, LocalCapabilities local, Objection? objection = null)
@@ -48,11 +48,11 @@ internal sealed class BaseMessages(uint originStateId, TimeProvider time)
         link.Queue.TrySend(writer.FinishMessage());
     }
 
-    public void SendWatchdogRequest(Link link, LocalCapabilities local)
+    public void SendWatchdogRequest(PeerConnection connection)
     {
-        var writer = StartRequest(stackalloc byte[ShortMessageRoom], CommandCode.DeviceWatchdog, local);
+        var writer = StartRequest(stackalloc byte[ShortMessageRoom], CommandCode.DeviceWatchdog, connection);
         writer.Unsigned32(AvpCode.OriginStateId, originStateId);
-        link.Queue.TrySend(writer.FinishMessage());
+        connection.Link.Queue.TrySend(writer.FinishMessage());
     }
 
     public void SendWatchdogAnswer(Link link, DiameterMessage request, LocalCapabilities local)
@@ -62,11 +62,11 @@ internal sealed class BaseMessages(uint originStateId, TimeProvider time)
         link.Queue.TrySend(writer.FinishMessage());
     }
 
-    public void SendDisconnectRequest(Link link, LocalCapabilities local, DisconnectCause cause)
+    public void SendDisconnectRequest(PeerConnection connection, DisconnectCause cause)
     {
-        var writer = StartRequest(stackalloc byte[ShortMessageRoom], CommandCode.DisconnectPeer, local);
+        var writer = StartRequest(stackalloc byte[ShortMessageRoom], CommandCode.DisconnectPeer, connection);
         writer.Integer32(AvpCode.DisconnectCause, cause - DisconnectCause.Rebooting);
-        link.Queue.TrySend(writer.FinishMessage());
+        connection.Link.Queue.TrySend(writer.FinishMessage());
     }
 
     public static void SendDisconnectAnswer(Link link, DiameterMessage request, LocalCapabilities local) =>
@@ -89,11 +89,12 @@ internal sealed class BaseMessages(uint originStateId, TimeProvider time)
     private static void WriteApplication(ref AvpWriter writer, ApplicationOffer offer) =>
         writer.Unsigned32(offer.IsAccounting ? AvpCode.AcctApplicationId : AvpCode.AuthApplicationId, offer.Id);
 
-    private AvpWriter StartRequest(Span<byte> buffer, uint command, LocalCapabilities local)
+    private AvpWriter StartRequest(Span<byte> buffer, uint command, PeerConnection connection)
     {
         var id = Interlocked.Increment(ref _lastId);
         var writer = AvpWriter.StartMessage(buffer, CommandFlags.Request, command, ApplicationIds.Common, id | OwnHopByHopBit, id);
-        writer.Encoded(local.OriginAvps.AsSpan());
+        writer.Encoded(connection.Local!.OriginAvps.AsSpan());
+        connection.Requests.Add(new OwnRequest(command, id | OwnHopByHopBit, id));
         return writer;
     }
 

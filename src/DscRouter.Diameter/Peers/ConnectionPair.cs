@@ -44,7 +44,7 @@ internal sealed class ConnectionPair(NodeContext context, RemotePeer peer, Diall
 
         if (actions.HasFlag(PeerActions.ISndCer))
         {
-            context.Messages.SendCapabilitiesRequest(Initiator!.Link, Initiator.Local!);
+            context.Messages.SendCapabilitiesRequest(Initiator!);
         }
 
         if (actions.HasFlag(PeerActions.RSndCea))
@@ -63,7 +63,7 @@ internal sealed class ConnectionPair(NodeContext context, RemotePeer peer, Diall
         if (actions.HasFlag(PeerActions.SndDpr))
         {
             Survivor!.SetStatus(ConnectionStatus.Closing);
-            context.Messages.SendDisconnectRequest(Survivor.Link, Survivor.Local!, peer.Settings.DisconnectCause);
+            context.Messages.SendDisconnectRequest(Survivor, peer.Settings.DisconnectCause);
         }
 
         if (actions.HasFlag(PeerActions.SndDpa))

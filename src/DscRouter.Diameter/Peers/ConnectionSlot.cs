@@ -72,6 +72,7 @@ internal sealed class ConnectionSlot : IConnectionOwner
     {
         _watchdog.FollowSettings();
         Established?.ApplyLimits();
+        (Established ?? _connections.Initiator)?.Peer = Settings;
     }
 
     /// <summary>Gives the slot a connection whose CER has been admitted.</summary>
@@ -83,7 +84,7 @@ internal sealed class ConnectionSlot : IConnectionOwner
 
     public void OnDialled(Link link, DialSettings dial)
     {
-        _connections.Initiator = new PeerConnection(link, _context, this) { Dial = dial, Local = Settings.Local };
+        _connections.Initiator = new PeerConnection(link, _context, this) { Dial = dial, Local = Settings.Local, Peer = Settings };
         link.Start(_connections.Initiator);
         Raise(PeerEvent.IRcvConnAck);
     }

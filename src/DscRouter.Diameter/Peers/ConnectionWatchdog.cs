@@ -45,7 +45,7 @@ internal sealed class ConnectionWatchdog
     {
         if (_connection is not null)
         {
-            _context.Messages.SendWatchdogRequest(_connection.Link, _connection.Local!);
+            _context.Messages.SendWatchdogRequest(_connection);
         }
     }
 

@@ -49,6 +49,9 @@ internal sealed class LocalNode : ILinkAcceptor
 
     public ReasonCounters<CloseReason> Closures => _context.Closures;
 
+    /// <summary>What the peers' protocol checks have found, by their labels.</summary>
+    public IReadOnlyDictionary<string, Findings<ProtocolCheck, ProtocolAction>> Findings => _context.Guard.Findings;
+
     /// <summary>The state of each of a peer's connection slots. A host that is not in the table has none.</summary>
     public PeerState[] StatesOf(DiameterIdentity host)
     {
@@ -88,6 +91,7 @@ internal sealed class LocalNode : ILinkAcceptor
                 _peers[host] = new RemotePeer(_context, peer, OnIdle);
             }
 
+            _context.Guard.ForgetRemovedPeers();
             if (settings.IsActive)
             {
                 _reception.SetTimer();
@@ -182,7 +186,7 @@ internal sealed class LocalNode : ILinkAcceptor
         var remote = connection.Remote!;
         var known = _peers.GetValueOrDefault(remote.Host);
         var settings = known is { IsRemoved: false } ? known.Settings : Settings.Accept(remote.Host);
-        var objection = Admission.Check(_context, settings, connection);
+        var objection = Admission.Check(_context, settings, connection) ?? _context.Guard.CheckGreeting(settings!, connection);
         if (objection is null && known is null && _peers.Count - Settings.Peers.Length >= Settings.Limits.AcceptedPeers)
         {
             objection = new Objection(CloseReason.TooManyPeers, "the limit of accepted_peers is reached", ResultCode.TooBusy);

@@ -24,6 +24,8 @@ internal sealed class NodeContext(NodeSettings settings, NodeServices services, 
 
     public Retirements Retirements => field ??= new Retirements(this);
 
+    public ProtocolGuard Guard => field ??= new ProtocolGuard(this);
+
     public INetwork Network => services.Network;
 
     public Clock Clock { get; } = services.Clock;

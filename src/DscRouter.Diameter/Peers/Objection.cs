@@ -26,6 +26,7 @@ internal enum CloseReason
     Stopped,
     Inactive,
     Reconfigured,
+    ProtocolCheck,
 }
 
 /// <summary>Why we end a connection: for the counters, for the log, and for the CEA if it is a CER that we refuse.</summary>

@@ -33,8 +33,10 @@ internal sealed class PeerConnection(Link link, NodeContext context, IConnection
 
     public RemoteCapabilities? Remote { get; set; }
 
-    /// <summary>The peer's settings when the connection opened.</summary>
-    public PeerSettings? Peer { get; private set; }
+    /// <summary>The peer's present settings. Null until it is open, unless we dialled it.</summary>
+    public PeerSettings? Peer { get; set; }
+
+    public OwnRequests Requests { get; } = new();
 
     /// <summary>What we dialled, or null if the peer opened the connection.</summary>
     public DialSettings? Dial { get; init; }
@@ -135,6 +137,11 @@ internal sealed class PeerConnection(Link link, NodeContext context, IConnection
     private IConnectionHandler? OnUnusualMessage(DiameterMessage message)
     {
         var isOpen = _handler is not null;
+        if (Peer is { ProtocolChecks: not null } peer && IsBaseProtocol(message) && !PassesChecks(peer, message, isOpen))
+        {
+            return null;
+        }
+
         if (isOpen && message.IsRequest && IsBaseProtocol(message))
         {
             if (TryRefuse(message))
@@ -154,8 +161,27 @@ internal sealed class PeerConnection(Link link, NodeContext context, IConnection
 
         lock (context.Gate)
         {
+            if (!message.IsRequest)
+            {
+                Requests.Settle(message);
+            }
+
             Owner?.OnMessage(this, message);
             return IsBaseProtocol(message) ? null : _handler;
+        }
+    }
+
+    private bool PassesChecks(PeerSettings peer, DiameterMessage message, bool isOpen)
+    {
+        // Anything but a CEA ends a connection that is not open yet, whatever the checks say.
+        if (!isOpen && (message.IsRequest || message.Command != CommandCode.CapabilitiesExchange))
+        {
+            return true;
+        }
+
+        lock (context.Gate)
+        {
+            return Owner is not null && context.Guard.Admits(peer, this, message);
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Net;
+using DscRouter.Api.V1;
 using DscRouter.Diameter.Dictionary;
 using DscRouter.Diameter.Settings;
 using DscRouter.Diameter.Wire;
@@ -50,6 +51,9 @@ internal sealed partial class PeerLog(ILogger logger, string node)
 
     public void Recovered(PeerSettings peer, IPEndPoint address) => PeerRecovered(logger, node, peer.Name, address);
 
+    public void Found(PeerSettings peer, uint command, ProtocolCheck check, ProtocolAction action, string explanation, long count) =>
+        ProtocolFinding(logger, node, command, peer.Name, check.Label(), action.Label(), explanation, count);
+
     [LoggerMessage(
         LogLevel.Information,
         "{Node}: {Peer} is connected at {Address}; realm {Realm}, product '{Product}', applications [{Applications}]")]
@@ -80,4 +84,10 @@ internal sealed partial class PeerLog(ILogger logger, string node)
 
     [LoggerMessage(LogLevel.Information, "{Node}: {Peer} at {Address} responds again")]
     private static partial void PeerRecovered(ILogger logger, string node, string peer, IPEndPoint address);
+
+    [LoggerMessage(
+        LogLevel.Warning,
+        "{Node}: command {Command} from {Peer} fails {Check} ({Action}): {Explanation}; {Count} since the last such line")]
+    private static partial void ProtocolFinding(
+        ILogger logger, string node, uint command, string peer, string check, string action, string explanation, long count);
 }

@@ -22,6 +22,9 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
     private readonly Dictionary<string, CapabilitySetSettings> _capabilitySets =
         new NameScope(problems).Compile(model.CapabilitySets, "capability set", new CapabilitySetCompiler(dictionary).Compile);
 
+    private readonly Dictionary<string, ProtocolChecks> _protocolChecks =
+        new NameScope(problems).Compile(model.ProtocolChecks, "set of protocol checks", (checks, _) => checks);
+
     /// <summary>The nodes, in the model's order.</summary>
     public ImmutableArray<NodeSettings> Compile()
     {
@@ -147,6 +150,7 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
             ReconnectInterval = ReconnectInterval(check, Peer.ReconnectIntervalFieldNumber, defaults.ReconnectInterval),
             ReconnectHold = check.Time(Peer.ReconnectHoldFieldNumber, "100ms", "24h", TimeSpan.FromMinutes(5)),
             DisconnectCause = peer.DisconnectCause == DisconnectCause.Unspecified ? DisconnectCause.Rebooting : peer.DisconnectCause,
+            ProtocolChecks = check.Reference(Peer.ProtocolChecksFieldNumber, _protocolChecks),
         };
     }
 

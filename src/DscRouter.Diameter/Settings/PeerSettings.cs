@@ -93,6 +93,9 @@ internal sealed record PeerSettings
 
     public DisconnectCause DisconnectCause { get; init; } = DisconnectCause.Rebooting;
 
+    /// <summary>Null if its base protocol messages are taken as they come.</summary>
+    public ProtocolChecks? ProtocolChecks { get; init; }
+
     /// <summary>Its name in the configuration. Accepted hosts are counted under it, so that they cannot make up labels.</summary>
     public required string Label { get; init; }
 }
