@@ -22,18 +22,21 @@ internal sealed class HostPattern
             : null;
     }
 
-    public bool Matches(DiameterIdentity host)
+    public bool Matches(DiameterIdentity host) => Matches(host.Bytes);
+
+    public bool Matches(ReadOnlySpan<byte> host)
     {
         // matched[n]: the labels of the host so far are matched by the first n of the pattern.
         Span<bool> matched = stackalloc bool[_labels.Length + 1];
         matched[0] = true;
-        foreach (var label in host.ToString().Split('.'))
+        foreach (var range in host.Split((byte)'.'))
         {
+            var label = host[range];
             for (var n = _labels.Length; n > 0; n--)
             {
                 matched[n] = _labels[n - 1] == Wildcard
                     ? label.Length > 0 && (matched[n - 1] || matched[n])
-                    : matched[n - 1] && label.Equals(_labels[n - 1], StringComparison.OrdinalIgnoreCase);
+                    : matched[n - 1] && Ascii.EqualsIgnoreCase(label, _labels[n - 1]);
             }
 
             matched[0] = false;
