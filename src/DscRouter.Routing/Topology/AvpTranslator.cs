@@ -53,7 +53,8 @@ internal readonly struct AvpTranslator(NameTranslator names, DiameterDictionary 
         var isRouting = avp.Key is
         {
             Vendor: 0,
-            Code: AvpCode.DestinationHost or AvpCode.DestinationRealm or AvpCode.RouteRecord or AvpCode.RedirectHost or AvpCode.RedirectRealm,
+            Code: AvpCode.DestinationHost or AvpCode.DestinationRealm or AvpCode.RouteRecord
+                or AvpCode.RedirectHost or AvpCode.RedirectRealm,
         };
 
         // Refusing a private name would confirm the guess. Like this, the message fares as it would with any wrong one.
@@ -76,7 +77,8 @@ internal readonly struct AvpTranslator(NameTranslator names, DiameterDictionary 
         var fate = content switch
         {
             Content.Group when depth < AvpStep.DeepestNesting && avp.Members.FindFault().IsEmpty => WriteMembers(avp, depth),
-            Content.Group or Content.Opaque => subscriber is not null && Search.FindPrivate(avp.Data) is not null ? Fate.Leaking : Fate.Kept,
+            Content.Group or Content.Opaque =>
+                subscriber is not null && Search.FindPrivate(avp.Data) is not null ? Fate.Leaking : Fate.Kept,
             _ => WriteValue(avp, content),
         };
         if (fate == Fate.Changed)

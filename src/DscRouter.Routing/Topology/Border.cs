@@ -117,8 +117,8 @@ internal sealed class Border(
     // Where several private realms share a public one, only the host tells which is meant.
     private Refusal? FollowHost(ref RoutedMessage request) =>
         map.Names.Realms.Length > 1 && map.Names.Find(request.DestinationHost) is { Realm: var realm }
-        && map.Names.BehindRealm(realm.PublicName.Bytes) is { } assumed && assumed != realm && assumed.Name.Matches(request.DestinationRealm)
-        && !request.TrySet(AvpCode.DestinationRealm, realm.Name.Bytes)
+        && map.Names.BehindRealm(realm.PublicName.Bytes) is { } assumed && assumed != realm
+        && assumed.Name.Matches(request.DestinationRealm) && !request.TrySet(AvpCode.DestinationRealm, realm.Name.Bytes)
             ? Crossing.TooMuch
             : null;
 }

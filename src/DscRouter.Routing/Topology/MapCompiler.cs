@@ -49,11 +49,11 @@ internal sealed class MapCompiler(TopologyMap model, ObjectCheck check)
         var bare = new NameMap(mappings, []);
         var implied = bare.Realms.Where(realm => !realm.IsHidden).SelectMany(ServiceNames)
             .Concat(ownHosts.Where(host => bare.Find(host.Bytes) is { Mapping: null, Realm.IsHidden: false }).Select(host => $"{host}"));
-        var names = new NameMap(mappings, model.PublicNames.Select(PublicName).Concat(implied.Select(HostPattern.Parse)).OfType<HostPattern>());
+        var publicNames = model.PublicNames.Select(PublicName).Concat(implied.Select(HostPattern.Parse));
         var oldKeys = model.OldKeyFiles.Take(MostOldKeys).Select((path, index) => Key(TopologyMap.OldKeyFilesFieldNumber, path, index));
         var settings = new MapSettings(
             model.Name,
-            names,
+            new NameMap(mappings, publicNames.OfType<HostPattern>()),
             model.KeyFile.Length == 0 ? null : Key(TopologyMap.KeyFileFieldNumber, model.KeyFile),
             [.. oldKeys.OfType<PseudonymKey>()],
             _labels);

@@ -124,7 +124,8 @@ internal readonly struct NameTranslator(MapSettings map, PseudonymKey key, Hidin
     {
         var original = content switch
         {
-            Content.Identity => map.Names.BehindHost(name)?.Host ?? (map.Names.BehindRealm(name) is { IsHidden: true } realm ? realm.Name : null),
+            Content.Identity => map.Names.BehindHost(name)?.Host
+                ?? (map.Names.BehindRealm(name) is { IsHidden: true } realm ? realm.Name : null),
             Content.Text => map.Names.BehindHost(name)?.Host,
             Content.SessionId => Exactly(name)?.Host,
             _ => null,

@@ -52,21 +52,20 @@ internal sealed class TopologyHiding : Feature
     // Capabilities exchanges and watchdogs pass no interceptor.
     private static void CheckIdentities(PeerSite site, MapSettings map)
     {
-        var hides = $"which topology map {map.Name.Quoted()} hides";
         if (FirstPrivate(map, site.Settings.Local) is { } ours)
         {
             site.Check.Fail(
                 Peer.TopologyHidingFieldNumber,
-                $"would see {ours.Quoted()}, {hides}, in our capabilities exchange and watchdogs. Set its capabilities to a "
-                + "capability set with a public host and realm, or add the name to the map's public_names.");
+                $"would see {ours.Quoted()}, which topology map {map.Name.Quoted()} hides, in our capabilities exchange and watchdogs. "
+                + "Set its capabilities to a capability set with a public host and realm, or add the name to the map's public_names.");
         }
 
         if (FirstPrivate(map, site.Model.Host.Replace('*', 'x')) is not null || FirstPrivate(map, site.Model.Realm) is not null)
         {
             site.Check.Fail(
                 Peer.TopologyHidingFieldNumber,
-                $"has a host or realm {hides}. topology_hiding belongs on the peers outside; if this is one, add its names to the "
-                + "map's public_names.");
+                $"has a host or realm that is private in topology map {map.Name.Quoted()}. topology_hiding belongs on the peers outside; "
+                + "if this is one, add its names to the map's public_names.");
         }
     }
 
