@@ -4,6 +4,15 @@ using DscRouter.Transport.Links;
 
 namespace DscRouter.Routing.Tracing;
 
+/// <summary>The four crossings of a relayed transaction, in their order.</summary>
+internal enum Crossing
+{
+    RequestIn,
+    RequestOut,
+    AnswerIn,
+    AnswerOut,
+}
+
 /// <summary>One message as it crosses a connection, with its transaction.</summary>
 internal readonly ref struct Passage
 {
@@ -26,4 +35,8 @@ internal readonly ref struct Passage
 
     /// <summary>Null while none is chosen.</summary>
     public required Neighbour? Server { get; init; }
+
+    public Crossing Crossing => Message.IsRequest
+        ? IsReceived ? Crossing.RequestIn : Crossing.RequestOut
+        : IsReceived ? Crossing.AnswerIn : Crossing.AnswerOut;
 }
