@@ -122,7 +122,7 @@ internal sealed class RemotePeer : IConnectionOwner
     public void OnFailed(PeerConnection connection, Objection cause)
     {
         _waiting.Remove(connection);
-        _context.Refuse(connection, cause);
+        _context.Refuse(connection, cause, Settings.Local);
     }
 
     // A slot that would never dial comes first, then one that is not dialling now. Only the last choice means an election.

@@ -87,8 +87,7 @@ internal sealed class Bookkeeping : Feature
     {
         public void OnEnded(in Exchange exchange, Notes notes, NodeView node)
         {
-            // An error without a result was never sent: a commit came between, and the request is being decided again.
-            if (exchange is not { Refusal.Answer: not null, Result.Code: 0, IsAnswered: false })
+            if (!exchange.IsWithdrawn)
             {
                 node.State.Live.Get(slots[node.Number]).Count(exchange, mostPairs[node.Number], JournalOf(node, journal));
             }

@@ -7,7 +7,7 @@ namespace DscRouter.Routing.Relay;
 
 /// <summary>
 /// Sends requests on, for the first time or again. A change swaps the views before it retires anything, so a request that is
-/// refused under a view that has been replaced meanwhile is decided again, and none falls between two configurations.
+/// refused for want of a peer under a view that has been replaced meanwhile is decided again, and none falls between two configurations.
 /// </summary>
 internal static class Forwarding
 {
@@ -15,11 +15,15 @@ internal static class Forwarding
     /// <param name="outright">The answer, if there is nothing to decide.</param>
     public static void Route(RelayConnection origin, RelayView view, DiameterMessage message, long now, Refusal? outright)
     {
-        while (true)
+        for (var isFirst = true; ; isFirst = false)
         {
             var request = new RoutedMessage(message, view.Node, origin.Peer, now) { Channel = origin };
             var decision = outright ?? Router.Decide(ref request);
-            origin.Trace(message, isReceived: true, request, origin.Peer, decision.Peer);
+            if (isFirst)
+            {
+                origin.Trace(message, isReceived: true, request, origin.Peer, decision.Peer);
+            }
+
             var errand = new Errand(origin, view, decision.Destination!, now + view.Retries.Lifespan);
             if (Dispatch.Send(ref request, decision, errand) is not { } refusal)
             {
@@ -27,7 +31,7 @@ internal static class Forwarding
             }
 
             var exchange = new Exchange { Request = request.Message, Client = origin.Peer, Now = now, Refusal = refusal };
-            if (!IsReplaced(origin, ref view))
+            if (!refusal.DependsOnPeers || !IsReplaced(origin, ref view))
             {
                 // The answer is made from the request as it came, so there is nothing for an answer table to undo.
                 request.NotesIfAny?.AnswerChain = null;
@@ -35,7 +39,7 @@ internal static class Forwarding
                 return;
             }
 
-            request.NotesIfAny?.End(exchange);
+            request.NotesIfAny?.End(exchange with { IsWithdrawn = true });
         }
     }
 

@@ -27,6 +27,9 @@ internal readonly ref struct Exchange
     /// <summary>Why the client gets an answer of our own, or none. Null while it is to get the server's.</summary>
     public Refusal? Refusal { get; init; }
 
+    /// <summary>Whether a change of the configuration came between, so that the request starts again as a new one.</summary>
+    public bool IsWithdrawn { get; init; }
+
     public bool IsAnswered => !Answer.Bytes.IsEmpty;
 }
 

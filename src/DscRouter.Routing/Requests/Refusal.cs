@@ -98,6 +98,9 @@ internal sealed class Refusal(string name, RefusalReason reason, ErrorAnswer? an
     public bool FollowsErrorBitSetting => reason is RefusalReason.Rule or RefusalReason.RateLimit or RefusalReason.Firewall
         or RefusalReason.IngressFiltering or RefusalReason.Binding;
 
+    public bool DependsOnPeers =>
+        reason is RefusalReason.UnknownRealm or RefusalReason.NoCandidate or RefusalReason.Congestion or RefusalReason.Binding;
+
     /// <summary>The result, such as <c>3002</c> or <c>10415_5001</c>, or <c>discard</c>.</summary>
     public string Outcome => answer?.Result.ToString() ?? "discard";
 

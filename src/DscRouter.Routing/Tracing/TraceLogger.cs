@@ -7,6 +7,7 @@ using DscRouter.Routing.State;
 using DscRouter.Telemetry.Counters;
 using DscRouter.Telemetry.Logging;
 using DscRouter.Transport.Timing;
+using DscRouter.Telemetry.Logging;
 using Microsoft.Extensions.Logging;
 
 namespace DscRouter.Routing.Tracing;
@@ -78,7 +79,7 @@ internal sealed partial class TraceLogger(TraceLogSettings settings, StateServic
         readings.Counter(Messages, Volatile.Read(ref _skipped), "skipped");
     }
 
-    [LoggerMessage(LogLevel.Information, "trace {Rule}, from {Peer}: {Summary}")]
+    [LoggerMessage(EventJournal.LogOnly, LogLevel.Information, "trace {Rule}, from {Peer}: {Summary}")]
     private static partial void MessageTraced(ILogger logger, string rule, string peer, string summary);
 
     [LoggerMessage(LogLevel.Information, "{Count} more messages passed a trace command than trace_log allows in an interval")]

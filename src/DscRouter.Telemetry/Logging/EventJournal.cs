@@ -10,6 +10,9 @@ namespace DscRouter.Telemetry.Logging;
 /// <summary>Keeps the latest events on their way to the log. Readers follow at their own pace, and can hold up nobody.</summary>
 internal sealed class EventJournal(ILogger inner, TimeProvider time) : ILogger
 {
+    /// <summary>The id of events that show more than every reader of the journal may see.</summary>
+    public const int LogOnly = -1;
+
     public const int Capacity = 1000;
 
     private readonly Lock _gate = new();
@@ -26,7 +29,7 @@ internal sealed class EventJournal(ILogger inner, TimeProvider time) : ILogger
         LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
     {
         inner.Log(logLevel, eventId, state, exception, formatter);
-        if (logLevel < LogLevel.Information)
+        if (logLevel < LogLevel.Information || eventId.Id == LogOnly)
         {
             return;
         }

@@ -9,7 +9,7 @@ public class LimitSettingsTests
 {
     [Fact]
     public void The_defaults_are_those_that_the_model_documents() => Assert.Equal(
-        new LimitSettings(262144, 16384, new HandshakeLimits(TimeSpan.FromSeconds(10), 1024), 10000, 16777216, 65536, 67108864, 16),
+        new LimitSettings(262144, 16384, new(TimeSpan.FromSeconds(10), 1024), 10000, 16777216, 65536, 67108864, 16, 268435456),
         LimitSettings.Compile(null, new Problems()));
 
     [Fact]
