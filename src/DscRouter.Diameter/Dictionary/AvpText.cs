@@ -27,9 +27,15 @@ internal static class AvpText
         AvpType.Address when avp.TryReadAddress(out var address) => address.ToString(),
         AvpType.Time when avp.TryReadTime(out var time) => time.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture),
         _ when IsPlainText(definition, avp.Data) => Encoding.UTF8.GetString(avp.Data).Printable(),
-        _ => HexPrefix + Convert.ToHexStringLower(avp.Data[..Math.Min(avp.Data.Length, MostBytesShown)])
-            + (avp.Data.Length > MostBytesShown ? "..." : ""),
+        _ => Hex(avp.Data),
     };
+
+    /// <summary>Shows bytes that have no type: as text if they are plainly that.</summary>
+    public static string Show(ReadOnlySpan<byte> data) =>
+        Utf8.IsValid(data) && !data.ContainsAnyInRange((byte)0, (byte)0x1f) ? Encoding.UTF8.GetString(data).Printable() : Hex(data);
+
+    private static string Hex(ReadOnlySpan<byte> data) =>
+        HexPrefix + Convert.ToHexStringLower(data[..Math.Min(data.Length, MostBytesShown)]) + (data.Length > MostBytesShown ? "..." : "");
 
     private static bool IsPlainText(AvpDefinition definition, ReadOnlySpan<byte> data) => definition.Type == AvpType.OctetString
         ? AvpValues.ObjectionToText(definition) is null && !data.ContainsAnyExceptInRange((byte)' ', (byte)'~')

@@ -1,4 +1,5 @@
 using DscRouter.Api.V1;
+using DscRouter.Diameter.Wire;
 
 namespace DscRouter.Diameter.Dictionary;
 
@@ -34,6 +35,27 @@ internal static class AvpTypes
         AvpType.Integer64 => (long.MinValue, long.MaxValue),
         AvpType.Unsigned64 => (0, long.MaxValue),
         _ => null,
+    };
+
+    /// <summary>The length that all data of the type has, if there is one.</summary>
+    public static int? FixedLength(AvpType type) => type switch
+    {
+        AvpType.Integer32 or AvpType.Unsigned32 or AvpType.Float32 or AvpType.Enumerated or AvpType.Time => 4,
+        AvpType.Integer64 or AvpType.Unsigned64 or AvpType.Float64 => 8,
+        _ => null,
+    };
+
+    /// <summary>Whether data has a length that the type allows, which for a group means that it is whole AVPs.</summary>
+    public static bool Fits(AvpType type, ReadOnlySpan<byte> data) => type switch
+    {
+        AvpType.Grouped => new AvpReader(data).FindFault().IsEmpty,
+        AvpType.Address => data switch
+        {
+            [0, Avp.IPv4Family, .. var address] => address.Length == 4,
+            [0, Avp.IPv6Family, .. var address] => address.Length == 16,
+            _ => data.Length >= 2,
+        },
+        _ => data.Length == (FixedLength(type) ?? data.Length),
     };
 
     public static bool CanHold(AvpType type, long value) =>

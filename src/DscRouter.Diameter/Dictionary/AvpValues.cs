@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using System.Text;
@@ -89,6 +90,33 @@ internal static class AvpValues
         data = new Avp(writer.Written[..Avp.DeclaredLength(writer.Written)]).Data.ToArray();
         return true;
     }
+
+    /// <summary>Like <see cref="TryEncode"/>, but also takes bytes that fit the type, after <see cref="AvpText.HexPrefix"/>.</summary>
+    public static bool TryEncodeTextOrHex(AvpDefinition avp, string text, out byte[] data, [NotNullWhen(false)] out string? error)
+    {
+        if (text.StartsWith(AvpText.HexPrefix, StringComparison.OrdinalIgnoreCase))
+        {
+            error = !TryParseHex(text[AvpText.HexPrefix.Length..], out data) ? $"{text.Quoted()} is not pairs of hexadecimal digits."
+                : !AvpTypes.Fits(avp.Type, data) ? $"{avp.Name} holds {Expected(avp.Type)}, which these {data.Length} bytes cannot be."
+                : null;
+        }
+        else if (!TryEncode(avp, text, out data, out error) && ObjectionToText(avp) is not null)
+        {
+            error = $"{error} Write it as in \"{AvpText.HexPrefix}00f110\".";
+        }
+
+        return error is null;
+    }
+
+    /// <summary>The value of an integer type. Null for any other, and for data of the wrong length.</summary>
+    public static Int128? ReadInteger(AvpType type, ReadOnlySpan<byte> data) => (type, data.Length) switch
+    {
+        (AvpType.Integer32 or AvpType.Enumerated, 4) => (Int128)BinaryPrimitives.ReadInt32BigEndian(data),
+        (AvpType.Integer64, 8) => (Int128)BinaryPrimitives.ReadInt64BigEndian(data),
+        (AvpType.Unsigned32, 4) => (Int128)BinaryPrimitives.ReadUInt32BigEndian(data),
+        (AvpType.Unsigned64, 8) => (Int128)BinaryPrimitives.ReadUInt64BigEndian(data),
+        _ => null,
+    };
 
     /// <summary>Reads pairs of hexadecimal digits, with or without <c>0x</c>, spaces or colons.</summary>
     public static bool TryParseHex(string text, out byte[] data)

@@ -17,7 +17,8 @@ internal sealed record AvpDefinition(
 
 /// <summary>The way to an AVP in a message, from the outermost group inward.</summary>
 /// <param name="Name">The path as the user wrote it.</param>
-internal sealed record AvpPath(string Name, ImmutableArray<AvpStep> Steps, AvpDefinition Leaf);
+/// <param name="NamesInstance">Whether any step was written with <c>[n]</c>.</param>
+internal sealed record AvpPath(string Name, ImmutableArray<AvpStep> Steps, AvpDefinition Leaf, bool NamesInstance = false);
 
 /// <summary>An application, and the vendor that it is advertised with, or 0.</summary>
 internal sealed record ApplicationDefinition(string Name, uint Id, uint Vendor);

@@ -54,7 +54,7 @@ internal sealed class DiameterDictionary
         return error is null;
     }
 
-    /// <summary>Resolves <c>A[2]/B</c>, where a segment is an AVP, an alias, <c>code</c> or <c>vendor:code</c>.</summary>
+    /// <summary>Resolves <c>A[2]/B[C=1]/D</c>, where a name is an AVP, an alias, <c>code</c> or <c>vendor:code</c>.</summary>
     public bool TryResolvePath(string text, [NotNullWhen(true)] out AvpPath? path, [NotNullWhen(false)] out string? error) =>
         PathResolver.TryResolve(_catalog, text, out path, out error);
 

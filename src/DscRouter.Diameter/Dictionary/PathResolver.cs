@@ -18,6 +18,7 @@ internal sealed class PathResolver
 
     // The definition of the last step, or null if that is an unknown code, which may be a group.
     private AvpDefinition? _last;
+    private bool _namesInstance;
 
     private PathResolver(Catalog catalog) => _catalog = catalog;
 
@@ -34,36 +35,86 @@ internal sealed class PathResolver
     {
         var key = _steps[^1].Key;
         var leaf = _last ?? new AvpDefinition(key.ToString(), key, AvpType.OctetString, false, AvpDefinition.NoValues);
-        return new AvpPath(text, [.. _steps], leaf);
+        return new AvpPath(text, [.. _steps], leaf, _namesInstance);
     }
 
-    // Each Append method gives an error, or null.
+    // A slash between brackets belongs to a value.
+    private static IEnumerable<string> Segments(string text)
+    {
+        var (start, isInBrackets) = (0, false);
+        foreach (var (index, character) in text.Index())
+        {
+            isInBrackets = character == '[' || (isInBrackets && character != ']');
+            if (character == '/' && !isInBrackets)
+            {
+                yield return text[start..index].Trim();
+                start = index + 1;
+            }
+        }
+
+        yield return text[start..].Trim();
+    }
+
+    // Each Append and Choose method gives an error, or null.
     private string? AppendPath(string text) => text.Length > LongestPath
         ? $"the path is longer than {LongestPath} characters."
-        : text.Split('/', StringSplitOptions.TrimEntries).Select(AppendSegment).FirstOrDefault(error => error is not null);
+        : Segments(text).Select(AppendSegment).FirstOrDefault(error => error is not null);
 
     private string? AppendSegment(string segment)
     {
-        var bracket = segment.IndexOf('[', StringComparison.Ordinal);
-        if (bracket < 0)
+        var open = segment.IndexOf('[', StringComparison.Ordinal);
+        if (open < 0)
         {
             return AppendName(segment);
         }
 
-        if (segment[^1] != ']'
-            || !Catalog.TryParseNumber(segment.AsSpan()[(bracket + 1)..^1].Trim(), out var instance)
+        var (name, brackets) = (segment[..open].TrimEnd(), segment[open..]);
+        return brackets[1..].Split(']', 2) is [var condition, var rest] && condition.Split('=', 2) is [var member, var value]
+            ? AppendName(name) ?? ChooseByMember(member.Trim(), value.Trim()) ?? (rest.Length == 0 ? null : ChooseInstance(segment, rest))
+            : AppendName(name) ?? ChooseInstance(segment, brackets);
+    }
+
+    private string? ChooseInstance(string segment, string brackets)
+    {
+        if (brackets.Trim() is not ['[', .. var number, ']']
+            || !Catalog.TryParseNumber(number.Trim(), out var instance)
             || instance is < 1 or > HighestInstance)
         {
-            return $"{segment.Quoted()} needs an instance from 1 to {HighestInstance}, as in \"Route-Record[2]\".";
+            return $"{segment.Quoted()} needs an instance from 1 to {HighestInstance}, as in \"Route-Record[2]\", or a member's value, "
+                + "as in \"Subscription-Id[Subscription-Id-Type=END_USER_IMSI]\".";
         }
 
-        var error = AppendName(segment[..bracket].TrimEnd());
-        if (error is null)
+        (_steps[^1], _namesInstance) = (_steps[^1] with { Instance = (int)instance }, true);
+        return null;
+    }
+
+    private string? ChooseByMember(string name, string text)
+    {
+        var member = new PathResolver(_catalog);
+        member._openAliases.AddRange(_openAliases);
+        var error = _last is { Type: not AvpType.Grouped } ? $"{_last.Name.Quoted()} is not a grouped AVP, so no member can choose it."
+            : _steps[^1].Selector is not null ? "a group can be chosen by one member only."
+            : name.Contains('/', StringComparison.Ordinal) ? NotAMember(name)
+            : member.AppendName(name) ?? (member._steps.Count > 1 || member._namesInstance ? NotAMember(name) : null);
+        if (error is not null)
         {
-            _steps[^1] = _steps[^1] with { Instance = (int)instance };
+            return error;
+        }
+
+        var leaf = member.ToPath(name).Leaf;
+        if (leaf.Type == AvpType.Grouped)
+        {
+            return NotAMember(name);
+        }
+
+        if (AvpValues.TryEncodeTextOrHex(leaf, text, out var value, out error))
+        {
+            _steps[^1] = _steps[^1] with { Selector = new AvpSelector(leaf.Key, value, leaf.Type == AvpType.DiameterIdentity) };
         }
 
         return error;
+
+        static string NotAMember(string name) => $"{name.Quoted()} cannot choose a group. Name one of its own members that has a value.";
     }
 
     private string? AppendName(string name)

@@ -25,7 +25,10 @@ internal static class SecretAvps
     ];
 
     /// <summary>Whether the path leads to a secret, or into one.</summary>
-    public static bool Covers(AvpPath path) => path.Steps.Any(step => Secrets.Contains(step.Key));
+    public static bool Covers(AvpPath path) => Covers(path.Steps);
+
+    /// <inheritdoc cref="Covers(AvpPath)"/>
+    public static bool Covers(IEnumerable<AvpStep> steps) => steps.Any(step => Secrets.Contains(step.Key));
 
     /// <summary>A copy of a message with zeros for the data of every secret, also inside the groups that are known.</summary>
     public static byte[] Blank(DiameterMessage message, DiameterDictionary dictionary)

@@ -53,7 +53,7 @@ internal ref struct AvpReader(ReadOnlySpan<byte> bytes, int start = 0)
         var wanted = step.Instance;
         while (MoveNext())
         {
-            if (Current.Is(step.Key) && --wanted == 0)
+            if (Current.Is(step.Key) && step.Selector?.Chooses(Current) != false && --wanted == 0)
             {
                 return true;
             }

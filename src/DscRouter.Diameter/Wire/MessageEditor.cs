@@ -25,9 +25,15 @@ internal sealed class MessageEditor
 
     public void SetFlags(CommandFlags flags) => _buffer[4] = (byte)flags;
 
-    /// <summary>Replaces a part of an AVP's data.</summary>
+    /// <summary>Replaces a part of an AVP's data or, without offsets, a run of the message's AVPs with other whole ones.</summary>
     public bool TrySplice(scoped ReadOnlySpan<int> offsets, Range part, scoped ReadOnlySpan<byte> replacement)
     {
+        if (offsets.IsEmpty)
+        {
+            var (start, length) = part.GetOffsetAndLength(_length - DiameterMessage.HeaderLength);
+            return TryPut([], DiameterMessage.HeaderLength + start, length, replacement);
+        }
+
         var avp = AvpAt(offsets[^1]);
         var (from, removed) = part.GetOffsetAndLength(avp.Data.Length);
         return TrySpliceAvp(offsets, avp.HeaderLength + from, removed, replacement);
@@ -42,30 +48,11 @@ internal sealed class MessageEditor
     }
 
     /// <summary>Puts any number of encoded AVPs in the place of one.</summary>
-    public bool TryReplace(scoped ReadOnlySpan<int> offsets, scoped ReadOnlySpan<byte> avps)
-    {
-        var start = offsets[^1];
-        if (!TryMakeRoom(offsets[..^1], start, Avp.Padded(AvpAt(start).Bytes.Length), Avp.Padded(avps.Length), ref avps))
-        {
-            return false;
-        }
-
-        new AvpWriter(_buffer.AsSpan(start)).Encoded(avps);
-        return true;
-    }
+    public bool TryReplace(scoped ReadOnlySpan<int> offsets, scoped ReadOnlySpan<byte> avps) =>
+        TryPut(offsets[..^1], offsets[^1], AvpAt(offsets[^1]).Bytes.Length, avps);
 
     /// <summary>Puts encoded AVPs at the end of a group or, without offsets, of the message.</summary>
-    public bool TryAppend(scoped ReadOnlySpan<int> offsets, scoped ReadOnlySpan<byte> avps)
-    {
-        var end = EndOf(offsets);
-        if (!TryMakeRoom(offsets, end, 0, Avp.Padded(avps.Length), ref avps))
-        {
-            return false;
-        }
-
-        new AvpWriter(_buffer.AsSpan(end)).Encoded(avps);
-        return true;
-    }
+    public bool TryAppend(scoped ReadOnlySpan<int> offsets, scoped ReadOnlySpan<byte> avps) => TryPut(offsets, EndOf(offsets), 0, avps);
 
     /// <summary>Puts a new AVP at the end of a group or, without offsets, of the message.</summary>
     public bool TryAppend(scoped ReadOnlySpan<int> offsets, AvpHeader header, scoped ReadOnlySpan<byte> data)
@@ -82,7 +69,19 @@ internal sealed class MessageEditor
 
     private Avp AvpAt(int offset) => new(_buffer.AsSpan(offset, Avp.DeclaredLength(_buffer.AsSpan(offset))));
 
-    private int EndOf(scoped ReadOnlySpan<int> offsets) => Avp.Padded(offsets is [.., var group] ? group + AvpAt(group).Bytes.Length : _length);
+    private int EndOf(scoped ReadOnlySpan<int> offsets) =>
+        Avp.Padded(offsets is [.., var group] ? group + AvpAt(group).Bytes.Length : _length);
+
+    private bool TryPut(scoped ReadOnlySpan<int> groups, int place, int removed, scoped ReadOnlySpan<byte> avps)
+    {
+        if (!TryMakeRoom(groups, place, Avp.Padded(removed), Avp.Padded(avps.Length), ref avps))
+        {
+            return false;
+        }
+
+        new AvpWriter(_buffer.AsSpan(place)).Encoded(avps);
+        return true;
+    }
 
     private bool TrySpliceAvp(scoped ReadOnlySpan<int> offsets, int from, int removed, scoped ReadOnlySpan<byte> replacement)
     {

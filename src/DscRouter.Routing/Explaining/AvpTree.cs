@@ -30,6 +30,17 @@ internal sealed class AvpTree(DiameterDictionary dictionary, int mostBytes)
             }
 
             var instances = branch.Members.GetValueOrDefault(key) ?? [];
+            if (path[depth].Selector is { } selector)
+            {
+                if (depth == path.Length - 1)
+                {
+                    return "it is a group that is chosen by a member, so it cannot be given as bytes. Give its other members.";
+                }
+
+                branch = Choose(branch.Members[key] = instances, path[depth], selector);
+                continue;
+            }
+
             if (depth == path.Length - 1 && instance != instances.Count + 1)
             {
                 return instance > instances.Count
@@ -39,10 +50,9 @@ internal sealed class AvpTree(DiameterDictionary dictionary, int mostBytes)
 
             // Earlier instances of a group that nothing is said about are empty.
             branch.Members[key] = instances;
-            var header = new AvpHeader(key, dictionary.Find(key) is { IsMandatory: true } ? AvpFlags.Mandatory : AvpFlags.None);
-            for (; instances.Count < instance; Length += header.Length)
+            while (instances.Count < instance)
             {
-                instances.Add(new Branch(header));
+                instances.Add(NewBranch(key));
             }
 
             branch = instances[instance - 1];
@@ -82,6 +92,30 @@ internal sealed class AvpTree(DiameterDictionary dictionary, int mostBytes)
             Write(ref writer, branch.Members.Values.SelectMany(instances => instances));
             writer.EndGroup(group);
         }
+    }
+
+    // A group that is not there yet is made, with the member that chooses it.
+    private Branch Choose(List<Branch> groups, AvpStep step, AvpSelector selector)
+    {
+        var chosen = groups.FindAll(group => group.Members.GetValueOrDefault(selector.Member)
+            ?.Exists(member => member.Data is not null && selector.IsValue(member.Data)) == true);
+        while (chosen.Count < step.Instance && Length <= mostBytes)
+        {
+            var (group, member) = (NewBranch(step.Key), NewBranch(selector.Member));
+            (member.Data, group.Members[selector.Member]) = (selector.Value, [member]);
+            Length += Avp.Padded(selector.Value.Length);
+            groups.Add(group);
+            chosen.Add(group);
+        }
+
+        return chosen[Math.Min(step.Instance, chosen.Count) - 1];
+    }
+
+    private Branch NewBranch(AvpKey key)
+    {
+        var header = new AvpHeader(key, dictionary.Find(key) is { IsMandatory: true } ? AvpFlags.Mandatory : AvpFlags.None);
+        Length += header.Length;
+        return new Branch(header);
     }
 
     private sealed class Branch(AvpHeader header)

@@ -1,5 +1,7 @@
+using System.Text;
 using DscRouter.Api.V1;
 using DscRouter.Diameter.Dictionary;
+using DscRouter.Diameter.Wire;
 
 namespace DscRouter.Diameter.Tests.Dictionary;
 
@@ -34,6 +36,46 @@ public class AvpPathTests
     [InlineData("Class[1][2]")]
     public void Instances_count_from_one(string text) =>
         Assert.Contains("needs an instance from 1 to 65535", BuiltIn.PathError(text));
+
+    [Theory]
+    [InlineData("Subscription-Id[Subscription-Id-Type=END_USER_IMSI]/Subscription-Id-Data", "00101")]
+    [InlineData("443 [ 450 = 1 ] [2] / 444", "00102")]
+    [InlineData("443[450=hex:00000000]/444", "a/b=c")]
+    [InlineData("443[444=a/b=c]/444", "a/b=c")]
+    [InlineData("443[450=2]/444", "absent")]
+    [InlineData("443[444=A/B=C]/444", "absent")]
+    [InlineData("Proxy-Info[Proxy-Host=B.Test]/Proxy-State", "second")]
+    [InlineData("imsi[2]/444", "00102")]
+    [InlineData("identity[kind=0]/444", "a/b=c")]
+    public void A_member_s_value_chooses_its_group(string text, string expected)
+    {
+        var dictionary = Aliases(("imsi", "identity[kind=1]"), ("identity", "443"), ("kind", "450")).Compiled();
+        var message = TestMessage.Request(
+            272,
+            4,
+            TestAvp.Group(443, new(450, 0), new(444, "a/b=c")),
+            TestAvp.Group(443, new(450, 1, vendor: 9), new(444, "another vendor's type")),
+            TestAvp.Group(443, new(444, "00101"), new(450, 1)),
+            TestAvp.Group(443, new(450, 1), new(444, "00102")),
+            TestAvp.Group(284, new(280, "a.test"), new(33, "first")),
+            TestAvp.Group(284, new(280, "b.test"), new(33, "second")));
+        var isFound = new DiameterMessage(message.Encode()).TryFind(dictionary.Path(text).Steps.AsSpan(), out var avp);
+        Assert.Equal(expected, isFound ? Encoding.UTF8.GetString(avp.Data) : "absent");
+    }
+
+    [Theory]
+    [InlineData("Class[IMEI=1]", "\"Class\" is not a grouped AVP, so no member can choose it.")]
+    [InlineData("443[450=END_USER_IMS]", "not \"END_USER_IMS\". Did you mean \"END_USER_IMSI\"?")]
+    [InlineData("443[450=hex:01]", "Subscription-Id-Type holds a number, which these 1 bytes cannot be.")]
+    [InlineData("443[Proxy-Info=1]", "\"Proxy-Info\" cannot choose a group. Name one of its own members that has a value.")]
+    [InlineData("443[284/33=1]", "\"284/33\" cannot choose a group.")]
+    [InlineData("443[450=1][444=x]", "needs an instance from 1 to 65535")]
+    [InlineData("443[450=1", "or a member's value")]
+    public void A_bad_choice_of_a_group_is_explained(string text, string error) => Assert.Contains(error, BuiltIn.PathError(text));
+
+    [Fact]
+    public void An_alias_cannot_choose_a_group_by_itself() =>
+        Assert.Contains("the aliases form a cycle", Aliases(("a", "443[a=1]")).OnlyProblem());
 
     [Fact]
     public void A_path_is_limited_in_depth_and_length()
