@@ -31,6 +31,14 @@ internal sealed class CommandWords(string text)
         return word;
     }
 
+    /// <summary>Takes an optional keyword, in any case, if more follows it.</summary>
+    public bool TryTake(string keyword)
+    {
+        var isThere = _rest.StartsWith(keyword, StringComparison.OrdinalIgnoreCase) && _rest.AsSpan(keyword.Length) is [' ' or '\t', ..];
+        _rest = isThere ? _rest[keyword.Length..].TrimStart() : _rest;
+        return isThere;
+    }
+
     /// <summary>The last argument, which may hold spaces without quotes.</summary>
     public string Last(string what)
     {
