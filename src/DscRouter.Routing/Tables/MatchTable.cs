@@ -34,7 +34,10 @@ internal sealed class MatchTable(Table model) : Step(model.Name)
 
     /// <summary>The value that an AVP table looks at, in words, or null if the message lacks the AVP.</summary>
     public string? Show(in RoutedMessage routed) =>
-        routed.Message.TryFind(Avp!.Steps.AsSpan(), out var avp) ? AvpText.Show(Avp.Leaf, avp) : null;
+        !routed.Message.TryFind(Avp!.Steps.AsSpan(), out var avp) ? null
+        : SecretAvps.Covers(Avp) ? "a secret"
+        : Avp.Leaf.Type == AvpType.Grouped ? $"a group of {avp.Data.Length} bytes"
+        : _matcher!.Show(avp.Data) ?? AvpText.Show(Avp.Leaf, avp);
 
     /// <summary>Completes the table. It has to exist before that, so that rules can point to tables further down.</summary>
     public void Define(AvpPath? avp, Matcher? matcher, RuleBook rules) =>

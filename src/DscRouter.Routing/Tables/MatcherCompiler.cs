@@ -3,13 +3,14 @@ using System.Text;
 using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
 using DscRouter.Diameter.Dictionary;
+using DscRouter.Diameter.Mobile;
 using DscRouter.Diameter.Settings;
 using DscRouter.Diameter.Wire;
 
 namespace DscRouter.Routing.Tables;
 
 /// <summary>Chooses the matcher for a table, and knows how the values of each kind of table are written.</summary>
-internal sealed class MatcherCompiler(DiameterDictionary dictionary, IReadOnlyList<NodeSettings> nodes)
+internal sealed class MatcherCompiler(DiameterDictionary dictionary, IReadOnlyList<NodeSettings> nodes, MobileCodes? mobileCodes = null)
 {
     private const int MostRecords = 10_000_000;
 
@@ -26,9 +27,11 @@ internal sealed class MatcherCompiler(DiameterDictionary dictionary, IReadOnlyLi
             return check.Require(Table.AvpFieldNumber) ? check.Path(dictionary, Table.AvpFieldNumber, table.Avp) : null;
         }
 
-        if (table.Match != TableMatch.Unspecified && (table.Avp.Length > 0 || table.NoAvp is not null))
+        if (table.Match != TableMatch.Unspecified && (table.Avp.Length > 0 || table.NoAvp is not null || table.Preprocess is not null))
         {
-            var field = table.Avp.Length > 0 ? Table.AvpFieldNumber : Table.NoAvpFieldNumber;
+            var field = table.Avp.Length > 0 ? Table.AvpFieldNumber
+                : table.NoAvp is not null ? Table.NoAvpFieldNumber
+                : Table.PreprocessFieldNumber;
             check.Fail(field, $"has {check.Key(field)}, which needs match: avp.");
         }
 
@@ -51,6 +54,9 @@ internal sealed class MatcherCompiler(DiameterDictionary dictionary, IReadOnlyLi
         var isRange = table.Search == TableSearch.Range;
         switch (table.Match)
         {
+            case TableMatch.Peer or TableMatch.Command or TableMatch.Application when table.Search == TableSearch.IpPrefix:
+                check.Fail(Table.SearchFieldNumber, "has search: ip_prefix, which needs match: avp.");
+                break;
             case TableMatch.Peer when !isRange:
                 return new PeerMatcher(keys.IndexBytes(isIdentity: true, isPartial ? ReadPartOfHost : ReadPeer, _peerHosts.Count));
             case TableMatch.Command when !isPartial:
@@ -58,6 +64,20 @@ internal sealed class MatcherCompiler(DiameterDictionary dictionary, IReadOnlyLi
             case TableMatch.Application when !isPartial:
                 return new ApplicationMatcher(keys.IndexNumbers(ReadApplication));
             case TableMatch.Avp when avp is null:
+                break;
+            case TableMatch.Avp when table.Search == TableSearch.IpPrefix:
+                if (IpPrefixes.Compile(table, avp.Leaf, check) is { } prefixes)
+                {
+                    return new PreparedMatcher(avp, prefixes, keys.IndexBytes(isIdentity: false, IpPrefixes.ReadRecord), null);
+                }
+
+                break;
+            case TableMatch.Avp when table.Preprocess is not null:
+                if (Preprocessor.Compile(table, avp.Leaf, mobileCodes ?? MobileCodes.BuiltIn, check) is { } preprocessor)
+                {
+                    return Preprocessed(avp, preprocessor, keys, table.Search);
+                }
+
                 break;
             case TableMatch.Avp when !isRange:
                 return new AvpBytesMatcher(
@@ -80,6 +100,17 @@ internal sealed class MatcherCompiler(DiameterDictionary dictionary, IReadOnlyLi
         }
 
         return null;
+    }
+
+    private static PreparedMatcher Preprocessed(AvpPath avp, Preprocessor preprocessor, RecordKeys keys, TableSearch search)
+    {
+        var (text, isPartial) = (preprocessor.Result, search is TableSearch.Prefix or TableSearch.Suffix);
+        return search == TableSearch.Range
+            ? new PreparedMatcher(avp, preprocessor, null, keys.IndexNumbers(NumberReader(text)))
+            : new PreparedMatcher(avp, preprocessor, keys.IndexBytes(text.Type == AvpType.DiameterIdentity, Read), null);
+
+        bool Read(string value, out byte[][] key, [NotNullWhen(false)] out string? error) =>
+            ValueReader(text, isPartial)(value, out key, out error) && (error = preprocessor.Objection(value, isPartial)) is null;
     }
 
     private static KeyReader<byte[][]> ValueReader(AvpDefinition avp, bool isPartial) =>

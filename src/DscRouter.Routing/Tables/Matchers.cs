@@ -8,10 +8,18 @@ namespace DscRouter.Routing.Tables;
 /// <summary>Looks at one part of a request, and gives the number of a <see cref="Rule"/>.</summary>
 internal abstract class Matcher
 {
+    /// <summary>An AVP table has this or <see cref="Ranges"/>, from which its next form may start.</summary>
+    public virtual ByteIndex? Values => null;
+
+    public virtual RangeIndex? Ranges => null;
+
     public abstract int Match(in RoutedMessage request);
 
     /// <summary>The record that <see cref="Match"/> finds, or null. Only explanations ask, since it takes a lock.</summary>
     public abstract TableRecord? FindRecord(in RoutedMessage request);
+
+    /// <summary>What it makes of an AVP's data, in words, or null if it matches the data as it is.</summary>
+    public virtual string? Show(ReadOnlySpan<byte> data) => null;
 }
 
 internal sealed class PeerMatcher(ByteIndex hosts) : Matcher
@@ -37,7 +45,7 @@ internal sealed class ApplicationMatcher(RangeIndex ids) : Matcher
 
 internal sealed class AvpBytesMatcher(AvpPath path, ByteIndex values) : Matcher
 {
-    public ByteIndex Index => values;
+    public override ByteIndex Values => values;
 
     public override int Match(in RoutedMessage request) =>
         request.Message.TryFind(path.Steps.AsSpan(), out var avp) ? values.Find(avp.Data) : Rule.NoAvp;
@@ -51,7 +59,7 @@ internal sealed class AvpRangeMatcher(AvpPath path, RangeIndex ranges) : Matcher
 {
     private const int MostDigits = 19;
 
-    public RangeIndex Index => ranges;
+    public override RangeIndex Ranges => ranges;
 
     /// <summary>Maps the values of a type to unsigned numbers in the same order.</summary>
     public static ulong Ordered(AvpType type, Int128 value) =>
@@ -83,12 +91,43 @@ internal sealed class AvpRangeMatcher(AvpPath path, RangeIndex ranges) : Matcher
             ? ranges.FindRecord(Ordered(path.Leaf.Type, value))
             : null;
 
-    private static Int128? Read(Avp avp, AvpType type) => type switch
-    {
-        AvpType.Integer32 or AvpType.Enumerated => avp.TryReadInteger32(out var value) ? value : null,
-        AvpType.Integer64 => avp.TryReadInteger64(out var value) ? value : null,
-        AvpType.Unsigned32 => avp.TryReadUnsigned32(out var value) ? value : null,
-        AvpType.Unsigned64 => avp.TryReadUnsigned64(out var value) ? value : null,
-        _ => TryReadDigits(avp.Data, out var value) ? value : null,
-    };
+    private static Int128? Read(Avp avp, AvpType type) =>
+        !AvpValues.IsText(type) ? AvpValues.ReadInteger(type, avp.Data) : TryReadDigits(avp.Data, out var value) ? value : null;
+}
+
+/// <summary>Matches what a <see cref="Preparation"/> makes of an AVP. Data that it makes nothing of takes the default.</summary>
+internal sealed class PreparedMatcher(AvpPath path, Preparation preparation, ByteIndex? values, RangeIndex? ranges) : Matcher
+{
+    public override ByteIndex? Values => values;
+
+    public override RangeIndex? Ranges => ranges;
+
+    public override int Match(in RoutedMessage request) =>
+        !request.Message.TryFind(path.Steps.AsSpan(), out var avp) ? Rule.NoAvp
+        : !preparation.TryPrepare(avp.Data, stackalloc byte[Preparation.Room], out var key) ? Rule.Default
+        : values is not null ? values.Find(key)
+        : AvpRangeMatcher.TryReadDigits(key, out var number) ? ranges!.Find(number)
+        : Rule.Default;
+
+    public override TableRecord? FindRecord(in RoutedMessage request) =>
+        !request.Message.TryFind(path.Steps.AsSpan(), out var avp) ? null
+        : !preparation.TryPrepare(avp.Data, new byte[Preparation.Room], out var key) ? null
+        : values is not null ? values.FindRecord(key)
+        : AvpRangeMatcher.TryReadDigits(key, out var number) ? ranges!.FindRecord(number)
+        : null;
+
+    public override string Show(ReadOnlySpan<byte> data) => preparation.TryPrepare(data, new byte[Preparation.Room], out var key)
+        ? preparation.Show(key)
+        : $"{AvpText.Show(data)}, which gives nothing to match";
+}
+
+/// <summary>Turns an AVP's data into the key that a table looks for.</summary>
+internal abstract class Preparation
+{
+    /// <summary>Enough for any key that is not a part of the data. The longest is that of an IPv6 address.</summary>
+    public const int Room = 1 + 128;
+
+    public abstract bool TryPrepare(ReadOnlySpan<byte> data, Span<byte> room, out ReadOnlySpan<byte> key);
+
+    public abstract string Show(ReadOnlySpan<byte> key);
 }

@@ -27,13 +27,14 @@ internal sealed class RecordChanges
     public static RecordChanges? Between(MatchTable? earlier, Table table, AvpPath? avp)
     {
         if (earlier is not { Avp: { } earlierAvp, Matcher: { } matcher }
-            || avp is null || earlier.Model.Search != table.Search || !ReadAlike(earlierAvp.Leaf, avp.Leaf))
+            || avp is null || earlier.Model.Search != table.Search || !Equals(earlier.Model.Preprocess, table.Preprocess)
+            || !ReadAlike(earlierAvp.Leaf, avp.Leaf))
         {
             return null;
         }
 
         // Starting afresh drops the keys and rules that removed records left behind.
-        var store = matcher is AvpRangeMatcher ranges ? ranges.Index.Store : ((AvpBytesMatcher)matcher).Index.Store;
+        var store = matcher.Ranges?.Store ?? matcher.Values!.Store;
         if (store.Count > 2 * (table.Records.Count + Few))
         {
             return null;

@@ -24,8 +24,9 @@ internal sealed class RecordKeys(Table table, ObjectCheck check, RuleBook rules,
     /// <param name="read">Gives the keys that a value stands for, which is one unless it names several peers.</param>
     public ByteIndex IndexBytes(bool isIdentity, KeyReader<byte[][]> read, int extraKeys = 0)
     {
-        var earlier = (changes?.Earlier as AvpBytesMatcher)?.Index;
-        var index = earlier is null ? new ByteIndex(table.Search, isIdentity, table.Records.Count + extraKeys)
+        var earlier = changes?.Earlier.Values;
+        var search = table.Search == TableSearch.IpPrefix ? TableSearch.Prefix : table.Search;
+        var index = earlier is null ? new ByteIndex(search, isIdentity, table.Records.Count + extraKeys)
             : changes!.IsEmpty ? earlier
             : new ByteIndex(earlier, table.Records.Count);
         foreach (var key in changes?.Removed.SelectMany(record => Bytes(record, read)) ?? [])
@@ -58,7 +59,7 @@ internal sealed class RecordKeys(Table table, ObjectCheck check, RuleBook rules,
 
     public RangeIndex IndexNumbers(KeyReader<ulong> read)
     {
-        var earlier = (changes?.Earlier as AvpRangeMatcher)?.Index;
+        var earlier = changes?.Earlier.Ranges;
         var store = earlier?.Store ?? new RecordStore(table.Records.Count);
         var added = new List<NumberRange>();
         foreach (var record in NewRecords)
@@ -149,7 +150,8 @@ internal sealed class RecordKeys(Table table, ObjectCheck check, RuleBook rules,
             { KeyCase: TableRecord.KeyOneofCase.None } => $"has a record without {(isRange ? "from" : "a value")}.",
             { HasFrom: true } when !isRange => "has a record with from, which needs search: range.",
             { HasFrom: false, To.Length: > 0 } => "has a record with to, which needs from.",
-            { HasHex: true } when isRange || table.Match != TableMatch.Avp =>
+            { HasHex: true } when isRange || table.Match != TableMatch.Avp
+                || table.Search == TableSearch.IpPrefix || table.Preprocess is not null =>
                 "has a record with hex, which is only for the bytes of an AVP.",
             _ => null,
         };

@@ -93,6 +93,44 @@ public sealed class IncrementalCompileTests
             TestConfiguration.Edge("", $"dictionary: {{ avps: [{{ name: Grade, code: 70000, type: {type} }}] }}")).Model.Dictionary;
     }
 
+    [Fact]
+    public void The_same_records_follow_every_change_of_preprocess_and_search()
+    {
+        TableRecord[] records = [new() { Value = "00101", Next = "a" }, new() { Value = "310150", Next = "b" }];
+        string[] values = ["00101", "001010000000001", "310150000000001", "x@00101", "x@a00101", "00101@x", "x@A.310150"];
+        Preprocessing[] preprocessings =
+        [
+            null, new() { Decode = AvpDecoding.NaiRealm }, new() { Decode = AvpDecoding.NaiUser }, new() { Decode = AvpDecoding.ImsiPlmn },
+            new() { Regex = "^.{5}" }, new() { Regex = "^.{6}" },
+        ];
+        var models = (
+            from preprocess in preprocessings
+            from search in new[] { TableSearch.Exact, TableSearch.Suffix, TableSearch.Range }
+            where (preprocess?.Decode, search) != (AvpDecoding.NaiRealm, TableSearch.Range)
+            select With("User-Name", search, records, preprocess: preprocess)).ToList();
+        var snapshots = models.ConvertAll(model => Compile(model));
+        foreach (var (model, full) in models.Zip(snapshots))
+        {
+            var expected = Route(full, "User-Name", values);
+            Assert.All(snapshots, previous => Assert.Equal(expected, Route(Compile(model, previous), "User-Name", values)));
+        }
+    }
+
+    [Fact]
+    public void IP_prefixes_are_added_and_removed_without_reading_the_others()
+    {
+        const string Avp = "AN-GW-Address";
+        var records = Enumerable.Range(0, 200).Select(number => new TableRecord { Value = $"10.{number}.0.0/16", Next = "a" }).ToList();
+        var previous = Compile(With(Avp, TableSearch.IpPrefix, records));
+        records[7] = new TableRecord { Value = "10.8.128.0/17", Next = "b" };
+        var snapshot = Compile(With(Avp, TableSearch.IpPrefix, records), previous);
+        string[] addresses = ["10.7.0.1", "10.8.0.1", "10.8.128.1"];
+        Assert.Equal(201, Store(snapshot).Count);
+        Assert.Equal(["dsc_default", "a", "b"], Route(snapshot, Avp, addresses).Select(explanation => explanation.Steps[0].Next));
+        Assert.Equal(["a", "a", "a"], Route(previous, Avp, addresses).Select(explanation => explanation.Steps[0].Next));
+        Assert.Null(Compile(With(Avp, TableSearch.Exact, records), snapshot));
+    }
+
     private static void Edit(List<TableRecord> records, Random random, TableSearch search, bool grows)
     {
         var choice = records.Count == 0 ? 9 : random.Next(grows ? 10 : 5);
@@ -128,10 +166,12 @@ public sealed class IncrementalCompileTests
         ? new TableRecord { From = $"{key}", To = $"{key + (key % 3)}", Next = next }
         : new TableRecord { Value = $"{key}", Next = next };
 
-    private static DiameterConfiguration With(string avp, TableSearch search, IEnumerable<TableRecord> records, bool hasSecondResult = true)
+    private static DiameterConfiguration With(
+        string avp, TableSearch search, IEnumerable<TableRecord> records, bool hasSecondResult = true, Preprocessing preprocess = null)
     {
         var model = Basis.Clone();
         model.Tables[0] = new Table { Name = "first", Match = TableMatch.Avp, Avp = avp, Search = search, Records = { records } };
+        model.Tables[0].Preprocess = preprocess;
         if (!hasSecondResult)
         {
             model.ResultTables.RemoveAt(1);
@@ -143,11 +183,8 @@ public sealed class IncrementalCompileTests
     private static RoutingSnapshot Compile(DiameterConfiguration model, RoutingSnapshot previous = null) =>
         RoutingSnapshot.Compile(model, new Problems(), previous);
 
-    private static RecordStore Store(RoutingSnapshot snapshot) => ((MatchTable)snapshot.Steps["first"]).Matcher switch
-    {
-        AvpRangeMatcher ranges => ranges.Index.Store,
-        var bytes => ((AvpBytesMatcher)bytes).Index.Store,
-    };
+    private static RecordStore Store(RoutingSnapshot snapshot) =>
+        ((MatchTable)snapshot.Steps["first"]).Matcher is var matcher && matcher.Ranges is { } ranges ? ranges.Store : matcher.Values.Store;
 
     private static List<(string, int, int)> Report(Problems problems) =>
     [

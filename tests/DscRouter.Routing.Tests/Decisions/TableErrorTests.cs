@@ -64,6 +64,30 @@ public class TableErrorTests
     [InlineData(
         "match: avp, avp: MSISDN, search: range, records: [{ from: 4477 }]",
         "has an error in from: MSISDN holds packed bytes and not text, so its value must be given as hex.")]
+    [InlineData("match: peer, preprocess: { decode: tbcd }", "has preprocess, which needs match: avp.")]
+    [InlineData("match: avp, avp: MSISDN, preprocess: {}", "needs decode or regex in preprocess.")]
+    [InlineData("match: avp, avp: IMEI, preprocess: { decode: tbcd }", "cannot unpack digits from IMEI, which is not an octet string.")]
+    [InlineData("match: avp, avp: RAT-Type, preprocess: { regex: a }", "cannot preprocess RAT-Type, which is not a string.")]
+    [InlineData("match: avp, avp: User-Name, preprocess: { regex: (a }",
+        "has an error in regex: the regex \"(a\" has a fault at character 2: insufficient closing parentheses.")]
+    [InlineData("match: avp, avp: User-Name, search: range, preprocess: { decode: nai_realm }",
+        "cannot search a realm by range. Use exact, prefix or suffix.")]
+    [InlineData("match: avp, avp: MSISDN, preprocess: { decode: tbcd }, records: [{ value: +44 }]",
+        "has an error in value: \"+44\" is not TBCD digits, which are 0 to 9, *, #, a, b and c.")]
+    [InlineData("match: avp, avp: MSISDN, preprocess: { decode: tbcd }, records: [{ hex: 44 }]",
+        "has a record with hex, which is only for the bytes of an AVP.")]
+    [InlineData("match: avp, avp: Visited-PLMN-Id, preprocess: { decode: plmn }, records: [{ value: 001 }]",
+        "has an error in value: \"001\" is not an MCC and an MNC. Write their 5 or 6 digits, as in 00101.")]
+    [InlineData("match: peer, search: ip_prefix", "has search: ip_prefix, which needs match: avp.")]
+    [InlineData("match: avp, avp: IMEI, search: ip_prefix", "has search: ip_prefix, but IMEI is neither an address nor an octet string.")]
+    [InlineData("match: avp, avp: Class, search: ip_prefix, preprocess: { regex: a }",
+        "has preprocess, which gives text, but search: ip_prefix reads addresses. Remove it.")]
+    [InlineData("match: avp, avp: Framed-IP-Address, search: ip_prefix, records: [{ value: 10.1.0.0/8 }]",
+        "has an error in value: \"10.1.0.0/8\" has bits set beyond its length. Write 10.0.0.0/8.")]
+    [InlineData("match: avp, avp: Framed-IP-Address, search: ip_prefix, records: [{ value: 10.0.0.0/33 }]",
+        "has an error in value: \"10.0.0.0/33\" is not an IP prefix such as 10.0.0.0/8 or 2001:db8::/32.")]
+    [InlineData("match: avp, avp: Framed-IP-Address, search: ip_prefix, records: [{ value: 10.0.0.1 }, { value: 10.0.0.1/32 }]",
+        "has \"10.0.0.1/32\" twice.")]
     [InlineData("match: peer, default: { modify: nothing }", "has modify \"nothing\", which does not exist.")]
     [InlineData("match: peer, default: { next: dsc_defualt }",
         "sends unmatched requests to \"dsc_defualt\", which does not exist. Did you mean \"dsc_default\"?")]
