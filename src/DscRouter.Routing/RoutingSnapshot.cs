@@ -118,7 +118,7 @@ internal sealed record RoutingSnapshot(
             steps.TryAdd($"{DefaultRoute.Keyword}@{node.Name}", new DefaultRoute(node.Name, number));
         }
 
-        var matchers = new MatcherCompiler(dictionary, nodes);
+        var matchers = new MatcherCompiler(dictionary, nodes, context.MobileCodes);
         var books = new Dictionary<MatchTable, RuleBook>();
         foreach (var (table, check, step) in tables)
         {

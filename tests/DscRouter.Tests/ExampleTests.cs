@@ -46,6 +46,62 @@ public sealed class ExampleTests : IDisposable
     }
 
     [Fact]
+    public async Task The_roaming_edge_screens_what_comes_in_hides_the_core_and_finds_a_visitor_s_home()
+    {
+        const string Home = "epc.mnc001.mcc001.3gppnetwork.org", Partner = "epc.mnc002.mcc262.3gppnetwork.org";
+        await StartAsync(Path.Combine(Prerequisite.RepositoryRoot, "config", "roaming-edge.yaml"));
+        var (_, carrier) = ((await ConnectAsync("hss.core.internal")).Serving(), await ConnectAsync("dra.ipx-a.example", Relay));
+        var mme = await Own(await TestPeer.OpenAsync(Diameter, "a.mme.core.internal")).GreetAsync(Cer("a.mme.core.internal", "core.internal"));
+        var seen = new System.Collections.Concurrent.ConcurrentQueue<byte[]>();
+        carrier.Tap = seen.Enqueue;
+        static TestMessage S6aRequest(uint command, string host, string realm, string to, string imsi) => Request(
+            command, S6a, new(263, $"{host};1;1"), new(264, host), new(296, realm), new(283, to), new(1, imsi), new(1407, [0x62, 0xf2, 0x20], Tgpp));
+
+        Assert.Equal($"hss.{Home}", await carrier.WhoAnswersAsync(S6aRequest(318, $"mme.{Partner}", Partner, Home, "001010000000001")));
+        Assert.Equal("5003", await carrier.WhoAnswersAsync(S6aRequest(318, "mme.other.example", "other.example", Home, "001010000000001")));
+
+        await mme.SendAsync(S6aRequest(316, mme.Host, "core.internal", "core.internal", "262020000000001"));
+        var update = await carrier.ReceiveAsync();
+        Assert.Equal((Partner, Home), (update[283].Text, update[296].Text));
+        await carrier.SendAsync(update.Answer($"hss.{Partner}"));
+        Assert.Equal($"{mme.Host};1;1", (await mme.ReceiveAsync())[263].Text);
+
+        mme.Serving();
+        var cancel = S6aRequest(317, $"hss.{Partner}", Partner, Home, "262020000000001").With(new TestAvp(293, update[264].Text));
+        Assert.Equal(update[264].Text, await carrier.WhoAnswersAsync(cancel));
+        Assert.DoesNotContain(seen, bytes => bytes.AsSpan().IndexOf("internal"u8) >= 0);
+    }
+
+    [Fact]
+    public async Task The_pools_example_shares_subscribers_and_brings_a_call_to_the_PCRF_of_its_data_session()
+    {
+        const uint Rx = 16777236;
+        await StartAsync(Path.Combine(Prerequisite.RepositoryRoot, "config", "open5gs-pools.yaml"));
+        foreach (var (server, applications) in new (string, uint[])[] { ("hss1", [S6a]), ("hss2", [S6a]), ("pcrf1", [Gx, Rx]), ("pcrf2", [Gx, Rx]) })
+        {
+            (await ConnectAsync($"{server}.localdomain", [.. applications, Relay])).Serving();
+        }
+
+        var (mme, smf, pcscf) = (await ConnectAsync("mme.localdomain"), await ConnectAsync("smf.localdomain", Gx), await ConnectAsync("pcscf.localdomain", Rx));
+        var (hsss, pcrfs) = (new HashSet<string>(), new List<string>());
+        for (var number = 0; number < 20; number++)
+        {
+            var imsi = $"00101{number:d10}";
+            hsss.Add(await mme.WhoAnswersAsync(Air(imsi, "localdomain")));
+            pcrfs.Add(await smf.WhoAnswersAsync(Request(
+                272, Gx, new(263, $"smf;{number}"), new(283, "localdomain"), new(416, 1), TestAvp.Group(443, new(450, 1), new(444, imsi)),
+                new(8, [10, 45, 0, (byte)number]), new(30, "ims"))));
+        }
+
+        Assert.Equal(["hss1.localdomain", "hss2.localdomain", "pcrf1.localdomain", "pcrf2.localdomain"], hsss.Union(pcrfs).Order());
+        foreach (var (number, pcrf) in pcrfs.Index().Reverse())
+        {
+            var call = Request(265, Rx, new(263, $"pcscf;{number}"), new(283, "localdomain"), new(8, [10, 45, 0, (byte)number]));
+            Assert.Equal(pcrf, await pcscf.WhoAnswersAsync(call));
+        }
+    }
+
+    [Fact]
     public async Task The_smallest_agent_lets_two_realms_in_and_relays_by_host_and_realm()
     {
         await StartAsync(Prerequisite.SharedFile("yardstick/relay.yaml"));
@@ -122,7 +178,8 @@ public sealed class ExampleTests : IDisposable
 
     private async Task<RouterProcess> StartAsync(string file) => Own(await RouterProcess.StartAsync(File.ReadAllText(file)));
 
-    private async Task<TestPeer> ConnectAsync(string host) => Own(await TestPeer.ConnectAsync(Diameter, host));
+    private async Task<TestPeer> ConnectAsync(string host, params uint[] applications) =>
+        Own(await TestPeer.ConnectAsync(Diameter, host, applications));
 
     private TcpListener Listen(int port)
     {

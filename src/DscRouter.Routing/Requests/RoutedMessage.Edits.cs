@@ -1,3 +1,4 @@
+using System.Buffers;
 using DscRouter.Diameter.Wire;
 
 namespace DscRouter.Routing.Requests;
@@ -71,13 +72,22 @@ internal ref partial struct RoutedMessage
     /// <returns>Whether there was any.</returns>
     public bool Remove(uint code)
     {
-        var before = Message.Bytes.Length;
-        for (var reader = Message.Avps; reader.TrySeek(new AvpStep(new AvpKey(code))); reader = new AvpReader(Message.Bytes, reader.Offset))
+        if (!Message.TryFind(code, out _))
         {
-            TryReplace([reader.Offset], []);
+            return false;
         }
 
-        return Message.Bytes.Length < before;
+        // What stays is copied, because an edit for each of a peer's thousands would take quadratic time.
+        var room = ArrayPool<byte>.Shared.Rent(Avp.Padded(Message.Bytes.Length));
+        var rest = new AvpWriter(room);
+        foreach (var avp in Message.Avps)
+        {
+            rest.Encoded(avp.Is(code) ? default : avp.Bytes);
+        }
+
+        TrySplice([], .., rest.Written);
+        ArrayPool<byte>.Shared.Return(room);
+        return true;
     }
 
     /// <summary>Adds the Route-Record that names the sender now, which is otherwise done as the request is sent.</summary>

@@ -10,7 +10,7 @@ using DscRouter.Diameter.Wire;
 namespace DscRouter.Routing.Tables;
 
 /// <summary>Chooses the matcher for a table, and knows how the values of each kind of table are written.</summary>
-internal sealed class MatcherCompiler(DiameterDictionary dictionary, IReadOnlyList<NodeSettings> nodes, MobileCodes? mobileCodes = null)
+internal sealed class MatcherCompiler(DiameterDictionary dictionary, IReadOnlyList<NodeSettings> nodes, MobileCodes mobileCodes)
 {
     private const int MostRecords = 10_000_000;
 
@@ -73,7 +73,7 @@ internal sealed class MatcherCompiler(DiameterDictionary dictionary, IReadOnlyLi
 
                 break;
             case TableMatch.Avp when table.Preprocess is not null:
-                if (Preprocessor.Compile(table, avp.Leaf, mobileCodes ?? MobileCodes.BuiltIn, check) is { } preprocessor)
+                if (Preprocessor.Compile(table, avp.Leaf, mobileCodes, check) is { } preprocessor)
                 {
                     return Preprocessed(avp, preprocessor, keys, table.Search);
                 }

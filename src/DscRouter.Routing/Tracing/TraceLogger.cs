@@ -7,7 +7,6 @@ using DscRouter.Routing.State;
 using DscRouter.Telemetry.Counters;
 using DscRouter.Telemetry.Logging;
 using DscRouter.Transport.Timing;
-using DscRouter.Telemetry.Logging;
 using Microsoft.Extensions.Logging;
 
 namespace DscRouter.Routing.Tracing;

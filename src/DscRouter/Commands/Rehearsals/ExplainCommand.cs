@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.RegularExpressions;
 using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
 using DscRouter.Routing.Explaining;
@@ -7,7 +8,7 @@ using static DscRouter.Commands.CommandSetup;
 namespace DscRouter.Commands.Rehearsals;
 
 /// <summary><c>dsc-router explain</c>.</summary>
-internal static class ExplainCommand
+internal static partial class ExplainCommand
 {
     private static readonly Argument<string[]> Avps = new("NAME=VALUE")
     {
@@ -42,6 +43,10 @@ internal static class ExplainCommand
             "explain --from mme1 --command ULR --application S6a Destination-Realm=home.example --down hss1",
             "explain --from mme1 --command AIR --application S6a Destination-Realm=home.example --answer Result-Code=2001",
             "explain --config edge.yaml --hex \"$(cat request.hex)\"");
+
+    // A path may have an equals sign of its own, in brackets.
+    [GeneratedRegex(@"^((?:[^=\[]|\[[^\]]*\])*)=(.*)$", RegexOptions.Singleline)]
+    private static partial Regex Assignment();
 
     private static Option<string[]> Peers(string name, string description) => new(name) { HelpName = "PEER", Description = description };
 
@@ -91,7 +96,7 @@ internal static class ExplainCommand
         var avps = new OrderedDictionary<string, string>();
         foreach (var word in words ?? [])
         {
-            if (word.Split('=', 2) is not [var name, var value])
+            if (Assignment().Match(word) is not { Success: true, Groups: [_, { Value: var name }, { Value: var value }] })
             {
                 throw CommandException.Invalid($"{word.Quoted()} is not NAME=VALUE. Write an AVP as in User-Name=001010000000001.");
             }
