@@ -57,8 +57,11 @@ internal sealed class WeightedRoundRobin(Slot<Turn> turns) : Balancer
     }
 }
 
+/// <summary>How many requests the candidate with this number has yet to answer.</summary>
+internal delegate int LoadOf(in RoutedMessage request, int number);
+
 /// <summary><c>least_loaded</c>: the fewest unanswered requests for the weight. Equals, idle ones above all, share by weight.</summary>
-internal sealed class LeastLoaded(Slot<Turn> turns) : Balancer
+internal sealed class LeastLoaded(Slot<Turn> turns, LoadOf loadOf) : Balancer
 {
     private readonly WeightedRoundRobin _tieBreak = new(turns);
 
@@ -68,7 +71,7 @@ internal sealed class LeastLoaded(Slot<Turn> turns) : Balancer
         var (count, leastLoad) = (0, double.MaxValue);
         foreach (var candidate in usable)
         {
-            var load = (double)request.Node.State.Peers[candidate.Peer].Load / candidate.Weight;
+            var load = (double)loadOf(request, candidate.Number) / candidate.Weight;
             if (load <= leastLoad)
             {
                 count = load < leastLoad ? 0 : count;
@@ -86,9 +89,13 @@ internal sealed class ConsistentHash(AvpPath key, bool weightsAreEqual) : Balanc
     // The hop-by-hop id that stands in for a missing AVP is as good as chance.
     public override bool IsSettledBy(in RoutedMessage request) => request.Message.TryFind(key.Steps.AsSpan(), out _);
 
-    public override int Pick(in RoutedMessage request, scoped ReadOnlySpan<Candidate> usable)
+    public override int Pick(in RoutedMessage request, scoped ReadOnlySpan<Candidate> usable) => Pick(
+        request.Message.TryFind(key.Steps.AsSpan(), out var avp) ? XxHash3.HashToUInt64(avp.Data) : request.Message.HopByHop,
+        usable,
+        weightsAreEqual);
+
+    public static int Pick(ulong hash, ReadOnlySpan<Candidate> usable, bool weightsAreEqual)
     {
-        var hash = request.Message.TryFind(key.Steps.AsSpan(), out var avp) ? XxHash3.HashToUInt64(avp.Data) : request.Message.HopByHop;
         var (best, bestScore) = (0, double.MinValue);
         for (var index = 0; index < usable.Length; index++)
         {
