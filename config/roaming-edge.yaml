@@ -115,7 +115,10 @@ tests:
     expect: { error: discard }
   - name: visitors go home by the cheaper carrier
     from: a.mme.core.internal
-    request: { command: ULR, application: S6a, avps: &visitor { Origin-Realm: core.internal, Destination-Realm: core.internal, User-Name: 262020000000001 } }
+    request:
+      command: ULR
+      application: S6a
+      avps: &visitor { Origin-Realm: core.internal, Destination-Realm: core.internal, User-Name: 262020000000001 }
     expect: { peers: [ipx-a], avps: { Destination-Realm: epc.mnc002.mcc262.3gppnetwork.org } }
   - name: or by the other
     from: a.mme.core.internal

@@ -51,7 +51,7 @@ internal sealed record RoutingSnapshot(
 
     /// <summary>The views for a rehearsal, with each configured peer in its node's directory.</summary>
     /// <param name="live">The state of a running agent, of which the rehearsal reads what this snapshot would inherit.</param>
-    public ImmutableArray<NodeView> Bind(Func<PeerSettings, Neighbour> neighbourFor, StateSet? live = null)
+    public ImmutableArray<NodeView> Bind(Func<PeerSettings, Neighbour> neighbourFor, StateSet? live = null, bool allAreActive = false)
     {
         var peers = Nodes.Select(node => node.Settings.Peers.Select(neighbourFor).ToList()).ToList();
         var directories = Nodes.Select(node => new NeighbourDirectory(node.Settings.Realm)).ToList();
@@ -60,13 +60,15 @@ internal sealed record RoutingSnapshot(
             ofNode.ForEach(peer => directory.Put(peer, peer.Settings.Realm, peer.Settings.AssumedApplications));
         }
 
-        return Views(directories, peers.SelectMany(ofNode => ofNode), Features.State.Realise(StateServices.Rehearsal, live ?? StateSet.Empty));
+        var state = Features.State.Realise(StateServices.Rehearsal, live ?? StateSet.Empty);
+        return Views(directories, peers.SelectMany(ofNode => ofNode), state, allAreActive);
     }
 
     /// <param name="peers">The configured peers of all nodes, in the model's order.</param>
-    public ImmutableArray<NodeView> Views(IEnumerable<NeighbourDirectory> directories, IEnumerable<Neighbour> peers, StateSet live)
+    public ImmutableArray<NodeView> Views(
+        IEnumerable<NeighbourDirectory> directories, IEnumerable<Neighbour> peers, StateSet live, bool allAreActive = false)
     {
-        var state = new RoutingState([.. directories.Select(Features.RoutesOf)], [.. peers], live);
+        var state = new RoutingState([.. directories.Select(Features.RoutesOf)], [.. peers], live, allAreActive);
         return [.. Nodes.Select((node, number) => new NodeView(node.Settings, number, node.FirstStep, Features.Policies, state))];
     }
 
@@ -104,14 +106,16 @@ internal sealed record RoutingSnapshot(
         var scope = new NameScope(problems);
         var tables = model.Tables
             .Select(table => (Model: table, Check: scope.Declare(table, "table"), Step: new MatchTable(table))).ToList();
-        foreach (var (name, route) in scope.Compile(model.ResultTables, "result table", new ResultTableCompiler(dictionary, nodes, state).Compile))
+        foreach (var (name, route) in scope.Compile(
+            model.ResultTables, "result table", new ResultTableCompiler(dictionary, nodes, state).Compile))
         {
             steps[name] = route;
         }
 
         var features = new FeatureSet(context, scope, retries);
         var commands = new ModificationCompiler(features.Commands);
-        var names = new StepNames(steps, scope.Compile(model.ModificationTables, "modification table", commands.Compile), context.UsedSteps);
+        var names = new StepNames(
+            steps, scope.Compile(model.ModificationTables, "modification table", commands.Compile), context.UsedSteps);
         tables.ForEach(table => steps.TryAdd(table.Step.Name, table.Step));
         foreach (var (number, node) in nodes.Index())
         {

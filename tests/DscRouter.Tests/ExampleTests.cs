@@ -51,11 +51,13 @@ public sealed class ExampleTests : IDisposable
         const string Home = "epc.mnc001.mcc001.3gppnetwork.org", Partner = "epc.mnc002.mcc262.3gppnetwork.org";
         await StartAsync(Path.Combine(Prerequisite.RepositoryRoot, "config", "roaming-edge.yaml"));
         var (_, carrier) = ((await ConnectAsync("hss.core.internal")).Serving(), await ConnectAsync("dra.ipx-a.example", Relay));
-        var mme = await Own(await TestPeer.OpenAsync(Diameter, "a.mme.core.internal")).GreetAsync(Cer("a.mme.core.internal", "core.internal"));
+        var mme = await Own(await TestPeer.OpenAsync(Diameter, "a.mme.core.internal"))
+            .GreetAsync(Cer("a.mme.core.internal", "core.internal"));
         var seen = new System.Collections.Concurrent.ConcurrentQueue<byte[]>();
         carrier.Tap = seen.Enqueue;
         static TestMessage S6aRequest(uint command, string host, string realm, string to, string imsi) => Request(
-            command, S6a, new(263, $"{host};1;1"), new(264, host), new(296, realm), new(283, to), new(1, imsi), new(1407, [0x62, 0xf2, 0x20], Tgpp));
+            command, S6a, new(263, $"{host};1;1"), new(264, host), new(296, realm), new(283, to), new(1, imsi),
+            new(1407, [0x62, 0xf2, 0x20], Tgpp));
 
         Assert.Equal($"hss.{Home}", await carrier.WhoAnswersAsync(S6aRequest(318, $"mme.{Partner}", Partner, Home, "001010000000001")));
         Assert.Equal("5003", await carrier.WhoAnswersAsync(S6aRequest(318, "mme.other.example", "other.example", Home, "001010000000001")));
@@ -77,12 +79,14 @@ public sealed class ExampleTests : IDisposable
     {
         const uint Rx = 16777236;
         await StartAsync(Path.Combine(Prerequisite.RepositoryRoot, "config", "open5gs-pools.yaml"));
-        foreach (var (server, applications) in new (string, uint[])[] { ("hss1", [S6a]), ("hss2", [S6a]), ("pcrf1", [Gx, Rx]), ("pcrf2", [Gx, Rx]) })
+        foreach (var (server, applications) in new (string, uint[])[] { ("hss1", [S6a]), ("hss2", [S6a]), ("pcrf1", [Gx, Rx]),
+            ("pcrf2", [Gx, Rx]) })
         {
             (await ConnectAsync($"{server}.localdomain", [.. applications, Relay])).Serving();
         }
 
-        var (mme, smf, pcscf) = (await ConnectAsync("mme.localdomain"), await ConnectAsync("smf.localdomain", Gx), await ConnectAsync("pcscf.localdomain", Rx));
+        var (mme, smf, pcscf) =
+            (await ConnectAsync("mme.localdomain"), await ConnectAsync("smf.localdomain", Gx), await ConnectAsync("pcscf.localdomain", Rx));
         var (hsss, pcrfs) = (new HashSet<string>(), new List<string>());
         for (var number = 0; number < 20; number++)
         {

@@ -70,7 +70,8 @@ internal sealed class OperationsEndpoint(RouterParts router) : OperationsService
             : new Compilation(model, head.Routing) is var compilation && compilation.Routing is not null ? compilation.Routing
             : throw RefusalException.Of(Code.FailedPrecondition, "the configuration is invalid", compilation.Errors);
         var problems = new Problems();
-        return Task.FromResult(new Explainer(snapshot, router.Agent.DirectoryOf, router.Agent.State, router.Agent.Now).Explain(request, problems)
+        return Task.FromResult(
+            new Explainer(snapshot, router.Agent.DirectoryOf, router.Agent.State, router.Agent.Now).Explain(request, problems)
             ?? throw Invalid(request, problems));
     }
 

@@ -15,7 +15,8 @@ namespace DscRouter.Routing.Explaining;
 /// <param name="live">Gives a running node's directory by its name. Who is in it is read once, and their state at each call.</param>
 /// <param name="state">The running agent's bindings, budgets and the like, and <paramref name="now"/> the time on its clock.</param>
 internal sealed class Explainer(
-    RoutingSnapshot snapshot, Func<string, NeighbourDirectory?>? live = null, StateSet? state = null, long now = 0, bool allAreActive = false)
+    RoutingSnapshot snapshot, Func<string, NeighbourDirectory?>? live = null, StateSet? state = null, long now = 0,
+    bool allAreActive = false)
 {
     public Stage Stage { get; } = new(snapshot, live, state, allAreActive);
 
@@ -118,7 +119,8 @@ internal sealed class Explainer(
                 return outcome;
             }
 
-            if (Samples.ReadAnswer(question.Check, question.Field("answer"), question.Answer, outgoing.Message, decision.Peer!) is not { } answer)
+            if (Samples.ReadAnswer(
+                question.Check, question.Field("answer"), question.Answer, outgoing.Message, decision.Peer!) is not { } answer)
             {
                 return null;
             }

@@ -64,7 +64,8 @@ internal sealed class SampleReader(DiameterDictionary dictionary, int mostBytes)
 
     /// <summary>A server's answer to a request.</summary>
     /// <returns>Null after reporting a problem.</returns>
-    public byte[]? ReadAnswer(ObjectCheck check, int field, IReadOnlyDictionary<string, string> avps, DiameterMessage request, Neighbour server)
+    public byte[]? ReadAnswer(
+        ObjectCheck check, int field, IReadOnlyDictionary<string, string> avps, DiameterMessage request, Neighbour server)
     {
         var problemsBefore = check.Problems.Count;
         var tree = SupplyOrigin(ReadTree(check, field, avps), server);
@@ -73,7 +74,9 @@ internal sealed class SampleReader(DiameterDictionary dictionary, int mostBytes)
             Supply(tree, AvpCode.SessionId, session.Data);
         }
 
-        return check.Problems.Count > problemsBefore ? null : tree.Encode(request.Flags & CommandFlags.Proxiable, request.Command, request.Application);
+        return check.Problems.Count > problemsBefore
+            ? null
+            : tree.Encode(request.Flags & CommandFlags.Proxiable, request.Command, request.Application);
     }
 
     private static AvpTree SupplyOrigin(AvpTree tree, Neighbour sender)

@@ -20,7 +20,7 @@ internal sealed class Stage
             inactive.UnionWith(node.Settings.Peers.Where(peer => names.Contains(peer.Name)));
         }
 
-        var views = snapshot.Bind(settings => new StandIn(settings, inactive.Contains(settings)), state);
+        var views = snapshot.Bind(settings => new StandIn(settings, inactive.Contains(settings)), state, allAreActive);
         Nodes = [.. snapshot.Model.Nodes.Zip(views, (model, view) => new StagedNode(model, view, live?.Invoke(model.Name), allAreActive))];
         IsOffline = live is null;
     }

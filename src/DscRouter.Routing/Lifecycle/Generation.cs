@@ -19,7 +19,8 @@ internal sealed record Generation(
     public IEnumerable<RunningNode> AllNodes => Nodes.Concat(Removed);
 
     /// <summary>Brings the nodes to a snapshot. Nothing in here can fail.</summary>
-    public Generation Succeed(RoutingSnapshot snapshot, ListenerPlan listeners, StateSet state, StopMode mode, Func<NodeSettings, RunningNode> create)
+    public Generation Succeed(
+        RoutingSnapshot snapshot, ListenerPlan listeners, StateSet state, StopMode mode, Func<NodeSettings, RunningNode> create)
     {
         var unclaimed = Nodes.Concat(Removed.Where(node => !node.Node.IsIdle)).ToDictionary(node => node.Name);
         var nodes = snapshot.Nodes
@@ -52,7 +53,8 @@ internal sealed record Generation(
         var parts = Nodes.Zip(snapshot.Nodes, (node, compiled) => node.Relay.Prepare(compiled.Settings)).ToList();
         foreach (var view in snapshot.Views(parts.Select(part => part.Directory), parts.SelectMany(part => part.Listed), State))
         {
-            Nodes[view.Number].Relay.View = new RelayView(view, snapshot.Retries, snapshot.Dictionary, snapshot.Steps, snapshot.Features.Redirects);
+            Nodes[view.Number].Relay.View = new RelayView(
+                view, snapshot.Retries, snapshot.Dictionary, snapshot.Steps, snapshot.Features.Redirects);
         }
     }
 

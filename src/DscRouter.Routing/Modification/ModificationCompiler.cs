@@ -18,7 +18,8 @@ internal sealed class ModificationCompiler(IEnumerable<CommandSyntax> syntaxes)
         foreach (var (order, text) in table.Commands.OrderBy(entry => entry.Key))
         {
             var site = new CommandSite(
-                table.Name, order, fault => check.Fail(ModificationTable.CommandsFieldNumber, $"has an error in command {order}: {fault}", order));
+                table.Name, order,
+                fault => check.Fail(ModificationTable.CommandsFieldNumber, $"has an error in command {order}: {fault}", order));
             try
             {
                 lines.Add(

@@ -30,7 +30,8 @@ internal sealed class Capacities : Feature
         });
     }
 
-    public override IEnumerable<CommandSyntax> Commands => [new("use-rate-limiter", (words, _) => FindLimiter(words.Last("the rate limiter")))];
+    public override IEnumerable<CommandSyntax> Commands =>
+        [new("use-rate-limiter", (words, _) => FindLimiter(words.Last("the rate limiter")))];
 
     public override Interceptor? InterceptorFor(PeerSite site)
     {
@@ -66,10 +67,13 @@ internal sealed class Capacities : Feature
         (DialSettings, Capacity)[] own =
         [
             .. site.Model.Connections
-                .Zip(site.Settings.Connections, (model, dial) => (dial, Set: (site.Check with { Owner = model }).Reference(connectionField, _sets)!))
+                .Zip(site.Settings.Connections, (model, dial) =>
+                    (dial, Set: (site.Check with { Owner = model }).Reference(connectionField, _sets)!))
                 .Where(connection => connection.Set is not null),
         ];
-        return byDefault is null && own.Length == 0 ? null : new(Claim(kind, $"{site.Settings.Node}/{site.Settings.Label}"), byDefault, own);
+        return byDefault is null && own.Length == 0
+            ? null
+            : new(Claim(kind, $"{site.Settings.Node}/{site.Settings.Label}"), byDefault, own);
     }
 
     /// <summary>The capacity sets of a peer's connections in one direction.</summary>

@@ -14,10 +14,13 @@ internal sealed record Level(int Number, int Onset, int Abatement, int Alarm, Re
 /// <param name="LongestWait">What the queue's time and its number of messages allow. 0 without a queue.</param>
 /// <param name="Levels">Rising.</param>
 internal sealed record Capacity(
-    string Name, double Interval, double Tolerance, double LongestWait, int QueueBytes, Level[] Levels, int[] UsageAlarms, Refusal OverLimit)
+    string Name, double Interval, double Tolerance, double LongestWait, int QueueBytes, Level[] Levels, int[] UsageAlarms,
+    Refusal OverLimit)
 {
     private const int HighestRate = 100_000_000;
     private const int MiB = 1024 * 1024;
+
+    private static readonly int[] DefaultOnsets = [50, 70, 90];
 
     /// <summary>Default levels keep room for more important requests only while there are any.</summary>
     public bool HasDefaultLevels { get; init; }
@@ -32,7 +35,7 @@ internal sealed record Capacity(
         var overLimit = Refusal.ReadName(check, CapacitySet.OverLimitFieldNumber, set.OverLimit, "dsc_error3004");
         var levels = set.CongestionLevels.Count > 0
             ? ReadLevels(set, check, overLimit)
-            : [.. Enumerable.Range(1, 3).Select(number => new Level(number, 30 + (20 * number), 25 + (20 * number), 101, Shed(set, overLimit)))];
+            : [.. DefaultOnsets.Select((onset, index) => new Level(index + 1, onset, onset - 5, int.MaxValue, Shed(set, overLimit)))];
         return new Capacity(
             set.Name,
             interval,
@@ -48,7 +51,8 @@ internal sealed record Capacity(
     }
 
     private static Refusal Shed(CapacitySet set, string handling) =>
-        Refusal.Parse(handling, RefusalReason.RateLimit, $"what is left of capacity set {set.Name.Quoted()} is kept for more important requests")!;
+        Refusal.Parse(
+            handling, RefusalReason.RateLimit, $"what is left of capacity set {set.Name.Quoted()} is kept for more important requests")!;
 
     private static double ReadLongestWait(CapacitySet set, ObjectCheck check, double interval, long lifespan)
     {

@@ -34,7 +34,9 @@ internal sealed class OverloadReaction(RoutingContext context, Importance import
             check.Warn(OverloadControl.ReactFieldNumber, "says how to react to overload, but lacks react: true.");
         }
 
-        return model.React ? new(context.State.Claim(node.Name, _ => new OverloadReports(node.Name)), applications, most, importance) : null;
+        return model.React
+            ? new(context.State.Claim(node.Name, _ => new OverloadReports(node.Name)), applications, most, importance)
+            : null;
     }
 
     private sealed class Reactor(Slot<OverloadReports> slot, uint[] applications, int mostReports, Importance importance) : Interceptor
@@ -151,14 +153,16 @@ internal sealed class OverloadReaction(RoutingContext context, Importance import
             }
 
             // Section 10.2: a peer may speak only for the realm that it was asked about.
-            var key = new ReportKey(request.Application, Fingerprint.OfIdentity(realm), type == HostReport ? Fingerprint.OfIdentity(name) : 0);
+            var key = new ReportKey(
+                request.Application, Fingerprint.OfIdentity(realm), type == HostReport ? Fingerprint.OfIdentity(name) : 0);
             if (key.Realm != Fingerprint.OfIdentity(request.Avps.DataOf(AvpCode.DestinationRealm)))
             {
                 return ReportFate.OtherRealm;
             }
 
             answer.State(slot).Update(
-                key, name, BinaryPrimitives.ReadUInt64BigEndian(sequence), percent ?? 0, validity * 1_000_000_000L, answer.Now, mostReports);
+                key, name, BinaryPrimitives.ReadUInt64BigEndian(sequence), percent ?? 0, validity * 1_000_000_000L, answer.Now,
+                mostReports);
             return null;
         }
     }

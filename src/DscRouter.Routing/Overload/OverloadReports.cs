@@ -85,7 +85,8 @@ internal sealed class OverloadReports(string node) : LiveState
     public void Update(ReportKey key, ReadOnlySpan<byte> name, ulong sequence, uint percent, long validity, long now, int most)
     {
         const ulong OnePercent = ulong.MaxValue / 100;
-        if (Find(key) is { } known && sequence <= known.Sequence && !(known.Sequence >= ulong.MaxValue - OnePercent && sequence <= OnePercent))
+        if (Find(key) is { } known && sequence <= known.Sequence
+            && !(known.Sequence >= ulong.MaxValue - OnePercent && sequence <= OnePercent))
         {
             return;
         }

@@ -56,7 +56,9 @@ internal sealed class Throttle(Capacity first) : IBudget
             var mayOverdraw = capacity.HasDefaultLevels && highest >= 0 && importance > highest;
             var refusal = (capacity.HasDefaultLevels && highest <= importance ? null : Shedding(importance))
                 ?? (isFull && !mayOverdraw ? capacity.OverLimit : null);
-            var admission = refusal is not null ? Admission.Shed : wait > 0 && capacity.LongestWait > 0 ? Admission.Queued : Admission.Passed;
+            var admission = refusal is not null
+                ? Admission.Shed
+                : wait > 0 && capacity.LongestWait > 0 ? Admission.Queued : Admission.Passed;
             turn = admission == Admission.Queued ? _since + (long)Math.Ceiling(wait) : 0;
             if (admission == Admission.Queued)
             {

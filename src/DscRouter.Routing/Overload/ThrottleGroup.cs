@@ -142,7 +142,8 @@ internal sealed class ThrottleGroup(string kind, string name, long created) : Li
         var severity = Severity.Warning + (grade - 1);
         if (!_alarms.TryGetValue(alarm, out var held) || held.Until <= now || held.Alarm.Severity <= severity)
         {
-            _alarms[alarm] = (new Alarm { Kind = alarm, Subject = $"{name} ({kind})", Severity = severity, Message = message }, now + AlarmHold);
+            _alarms[alarm] =
+                (new Alarm { Kind = alarm, Subject = $"{name} ({kind})", Severity = severity, Message = message }, now + AlarmHold);
         }
     }
 

@@ -39,7 +39,8 @@ internal static class AnswerPath
         var interceptors = answer.Node.Policies?.Of(exchange.Client) ?? [];
         for (var index = interceptors.Length - 1; index >= 0; index--)
         {
-            if (interceptors[index].OnAnswerOut(ref answer, exchange) is { } refusal && (exchange.Refusal is null || refusal.Answer is null))
+            if (interceptors[index].OnAnswerOut(ref answer, exchange) is { } refusal
+                && (exchange.Refusal is null || refusal.Answer is null))
             {
                 return refusal;
             }

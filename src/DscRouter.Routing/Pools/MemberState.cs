@@ -15,7 +15,6 @@ internal sealed class MemberState(string pool, DiameterIdentity host) : LiveStat
 
     private static int _lastNumber;
 
-    private readonly string _mark = $"load of {pool}/{host}";
     private volatile bool _hasLeft;
     private long _choices;
     private int _bindings;
@@ -37,13 +36,12 @@ internal sealed class MemberState(string pool, DiameterIdentity host) : LiveStat
 
     public void CountBindings(int change) => Interlocked.Add(ref _bindings, change);
 
-    /// <summary>For a host that has no connections to count its requests. An empty variable marks those that are counted.</summary>
+    /// <summary>For a host that has no connections to count its requests.</summary>
     public void AddLoad(Notes notes, NodeView node)
     {
-        if (!notes.Variables.TryGet(_mark, out _) && notes.Variables.TrySet(_mark, []))
+        if (notes.Observe(this, node))
         {
             Interlocked.Increment(ref _load);
-            notes.Observe(this, node);
         }
     }
 

@@ -16,6 +16,8 @@ internal sealed class Pool(ServerPool model, PoolMembers members, Binder? binder
 
     public Binder? Binder => binder;
 
+    public bool IsActive(in RoutedMessage request) => !model.Inactive || request.Node.State.AllAreActive;
+
     /// <summary>A member's own request, such as an RAR, is for a client, even where a table sends its whole application here.</summary>
     public override Destination Resolve(in RoutedMessage request)
     {
@@ -30,7 +32,7 @@ internal sealed class Pool(ServerPool model, PoolMembers members, Binder? binder
 
     public override Decision Choose(ref RoutedMessage request)
     {
-        if (model.Inactive)
+        if (!IsActive(request))
         {
             return OutOfService;
         }
@@ -74,7 +76,7 @@ internal sealed class Pool(ServerPool model, PoolMembers members, Binder? binder
 internal sealed record PoolClaim(Pool Pool, uint[] Applications, DiameterIdentity[] Realms)
 {
     public bool Covers(in RoutedMessage request) =>
-        Applications.AsSpan().Contains(request.Message.Application)
+        Applications.AsSpan().Contains(request.Message.Application) && Pool.IsActive(request)
         && (request.DestinationHost.IsEmpty ? HasRealm(request) : Pool.Members.Find(request.DestinationHost) is not null)
         && !Pool.Members.HaveSent(request);
 

@@ -118,7 +118,7 @@ internal sealed class PoolCompiler(RoutingContext context)
             check.Fail(ServerPool.NodeFieldNumber, "has applications, and there are several nodes. Set node to the one that feeds it.");
         }
 
-        if (applications.Length > 0 && !model.Inactive)
+        if (applications.Length > 0)
         {
             AddClaim(context.Nodes.Select(node => node.Name).ToList().IndexOf(model.Node) is >= 0 and var node ? node : 0,
                 new PoolClaim(pool, applications, realms), check);
@@ -134,7 +134,7 @@ internal sealed class PoolCompiler(RoutingContext context)
         {
             check.Warn(
                 ServerPool.ApplicationsFieldNumber,
-                $"shares an application and a realm with pool {earlier.Pool.Name.Quoted()}, which gets the requests that name no member.");
+                $"shares an application and a realm with pool {earlier.Pool.Name.Quoted()}, which gets new traffic while it is active.");
         }
 
         _claims.Add((node, claim, realms));

@@ -60,7 +60,9 @@ internal sealed class RealmTables : Feature
             var ways = byRealm.GetValueOrDefault(key) ?? (byRealm[key] = []);
             if (ways.Count == MostWays || ways.Exists(way => way.Adjacent.Equals(adjacent)))
             {
-                var fault = ways.Count == MostWays ? $"by more than {MostWays} adjacent realms" : $"by {record.AdjacentRealm.Quoted()} twice";
+                var fault = ways.Count == MostWays
+                    ? $"by more than {MostWays} adjacent realms"
+                    : $"by {record.AdjacentRealm.Quoted()} twice";
                 check.Fail(RealmRecord.AdjacentRealmFieldNumber, $"reaches {record.Realm.Quoted()} {fault}.");
                 continue;
             }
@@ -70,19 +72,22 @@ internal sealed class RealmTables : Feature
 
         return new RealmRoutes(
             table.Name,
-            byRealm.ToDictionary(pair => pair.Key, pair => new RealmWays([.. pair.Value.OrderBy(way => way.Cost)]), DiameterIdentity.Comparer));
+            byRealm.ToDictionary(
+                pair => pair.Key, pair => new RealmWays([.. pair.Value.OrderBy(way => way.Cost)]), DiameterIdentity.Comparer));
     }
 
     private static DiameterIdentity? KeyOf(RealmRecord record, ObjectCheck check)
     {
         var text = record.Realm is ['*', '.', _, ..] ? record.Realm[1..] : record.Realm;
-        var isWellPlaced = record.Realm == RealmRoutes.Any || (!text.Contains('*', StringComparison.Ordinal) && record.Realm is not ['.', ..]);
+        var isWellPlaced = record.Realm == RealmRoutes.Any
+            || (!text.Contains('*', StringComparison.Ordinal) && record.Realm is not ['.', ..]);
         if (isWellPlaced && DiameterIdentity.TryCreate(Encoding.UTF8.GetBytes(text), out var key))
         {
             return key;
         }
 
-        check.Fail(RealmRecord.RealmFieldNumber, $"has realm {record.Realm.Quoted()}. Write a realm, \"*.\" and a suffix, or \"*\" for any.");
+        check.Fail(
+            RealmRecord.RealmFieldNumber, $"has realm {record.Realm.Quoted()}. Write a realm, \"*.\" and a suffix, or \"*\" for any.");
         return null;
     }
 }

@@ -53,7 +53,8 @@ internal sealed class RedirectCache(string node) : LiveState
         AllSession when request.Avps.DataOf(AvpCode.SessionId) is [_, ..] session => new(peer.Host, usage, 0, Fingerprint.Of(session)),
         AllUser when request.Avps.DataOf(AvpCode.UserName) is [_, ..] user => new(peer.Host, usage, 0, Fingerprint.Of(user)),
         AllRealm or RealmAndApplication => new(
-            peer.Host, usage, usage == AllRealm ? 0 : request.Application, Fingerprint.OfIdentity(request.Avps.DataOf(AvpCode.DestinationRealm))),
+            peer.Host, usage, usage == AllRealm ? 0 : request.Application,
+            Fingerprint.OfIdentity(request.Avps.DataOf(AvpCode.DestinationRealm))),
         AllApplication or AllHost => new(peer.Host, usage, usage == AllHost ? 0 : request.Application, 0),
         _ => null,
     };

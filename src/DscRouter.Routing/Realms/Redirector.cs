@@ -79,7 +79,9 @@ internal sealed class Redirector : Interceptor
         var cache = request.State(_cache!.Value);
         if (cache.Find(request, decision.Peer!) is not { } redirect || request.Notes.Redirects >= _mostRedirects
             || !IsFollowed(request, redirect.IsToRealm)
-            || (redirect.IsToRealm ? TryRealm(ref request, redirect.Targets[0].Bytes) : Recall(ref request, redirect)) is not { } destination)
+            || (redirect.IsToRealm
+                ? TryRealm(ref request, redirect.Targets[0].Bytes)
+                : Recall(ref request, redirect)) is not { } destination)
         {
             return decision;
         }
@@ -101,7 +103,8 @@ internal sealed class Redirector : Interceptor
     private RealmRedirects ModeOf(in RoutedMessage request) =>
         request.NotesIfAny?.RealmRedirects is { } mode and not RealmRedirects.Unspecified ? mode : _model.Realms;
 
-    private bool IsFollowed(in RoutedMessage request, bool isToRealm) => isToRealm ? ModeOf(request) == RealmRedirects.Rfc7075 : _model.FollowHosts;
+    private bool IsFollowed(in RoutedMessage request, bool isToRealm) =>
+        isToRealm ? ModeOf(request) == RealmRedirects.Rfc7075 : _model.FollowHosts;
 
     private RedirectRoute? FollowToHost(ref RoutedMessage request, DiameterMessage answer, out Refusal? refusal)
     {

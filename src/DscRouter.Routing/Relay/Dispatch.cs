@@ -28,7 +28,9 @@ internal static class Dispatch
             var peer = (LivePeer)decision.Peer!;
             if ((request.NotesIfAny?.Channel ?? peer.ChannelFor(request.Message.Application, request.Now)) is RelayConnection connection)
             {
-                var (isSent, refusal) = request.NotesIfAny is null ? Put(connection, request, request, current) : Prepare(connection, ref request, current);
+                var (isSent, refusal) = request.NotesIfAny is null
+                    ? Put(connection, request, request, current)
+                    : Prepare(connection, ref request, current);
                 if (isSent || refusal is not null)
                 {
                     return refusal;

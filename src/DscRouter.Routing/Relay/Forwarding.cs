@@ -115,11 +115,15 @@ internal static class Forwarding
 
     /// <summary>Sends a request to where an answer has redirected it, if that is allowed and possible.</summary>
     /// <param name="refusal">What the client gets in place of the answer otherwise, if anything.</param>
-    public static bool TryRedirect(RelayConnection server, PendingRequest pending, in RoutedMessage answer, uint result, out Refusal? refusal)
+    public static bool TryRedirect(
+        RelayConnection server, PendingRequest pending, in RoutedMessage answer, uint result, out Refusal? refusal)
     {
         var (origin, now) = (pending.Errand.Origin, answer.Now);
         var view = origin.Node.View;
-        var request = new RoutedMessage(pending.Message, view.Node, origin.Peer, now, pending.Notes) { Tried = pending.TriedAnd(server.Peer) };
+        var request = new RoutedMessage(pending.Message, view.Node, origin.Peer, now, pending.Notes)
+        {
+            Tried = pending.TriedAnd(server.Peer),
+        };
         refusal = null;
         if (now >= pending.Errand.Deadline || origin.IsClosed
             || view.Redirects.Follow(ref request, answer, result, out refusal) is not { } destination)

@@ -33,7 +33,8 @@ internal sealed class Mirroring(RoutingContext context) : Feature
 
         // Under a name that no table can have, it is found again in the next snapshot as any destination is.
         var model = new ResultTable { Name = $"dsc_copy@{name}", Records = { new ResultRecord { Peer = name } } };
-        var route = new ResultTableCompiler(context.Dictionary, context.Nodes, context.State).Compile(model, new Problems().About(model, ""));
+        var route = new ResultTableCompiler(context.Dictionary, context.Nodes, context.State)
+            .Compile(model, new Problems().About(model, ""));
         context.Steps[route.Name] = route;
         return new CopyTo(route, name);
     }

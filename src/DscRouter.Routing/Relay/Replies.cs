@@ -40,7 +40,8 @@ internal sealed class Replies(RelayConnection owner, LocalCapabilities local)
             var copy = ArrayPool<byte>.Shared.Rent(answer.Bytes.Length);
             answer.Bytes.CopyTo(copy);
             DiameterMessage.SetHopByHop(copy, exchange.Request.HopByHop);
-            owner.Trace(new(copy.AsSpan(0, answer.Bytes.Length)), isReceived: false, exchange.Request, notes, exchange.Client, exchange.Server);
+            owner.Trace(
+                new(copy.AsSpan(0, answer.Bytes.Length)), isReceived: false, exchange.Request, notes, exchange.Client, exchange.Server);
             ArrayPool<byte>.Shared.Return(copy);
         }
 

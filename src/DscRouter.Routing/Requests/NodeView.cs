@@ -13,7 +13,8 @@ internal sealed record NodeView(NodeSettings Settings, int Number, Step FirstSte
 
 /// <summary>What changes while a snapshot is in force. Compiled steps find their part of it by number.</summary>
 /// <param name="Peers">The configured peers of all nodes, in the model's order.</param>
-internal sealed record RoutingState(NodeRoutes[] Nodes, Neighbour[] Peers, StateSet Live);
+/// <param name="AllAreActive">Set for route tests, which taking something out of service must not break.</param>
+internal sealed record RoutingState(NodeRoutes[] Nodes, Neighbour[] Peers, StateSet Live, bool AllAreActive);
 
 /// <summary>What default routing knows about one node.</summary>
 internal sealed record NodeRoutes(NeighbourDirectory Directory, RealmRoutes? Realms, IDefaultPools? Pools);

@@ -55,18 +55,19 @@ internal sealed class Notes
     /// <summary>The peers that had no room for the attempt that is being decided.</summary>
     public List<Neighbour> PassedOver { get; } = [];
 
-    /// <summary>Asking twice is asking once.</summary>
-    public void Observe(IObserver observer, NodeView node)
+    /// <returns>False if it has asked before.</returns>
+    public bool Observe(IObserver observer, NodeView node)
     {
         foreach (var known in _observers)
         {
             if (known.Observer == observer)
             {
-                return;
+                return false;
             }
         }
 
         _observers.Add((observer, node));
+        return true;
     }
 
     public void End(in Exchange exchange)

@@ -23,7 +23,8 @@ internal sealed class PolicyBook
         _ = peer.Pattern is null ? _listed.TryAdd((node.Name, peer.Host), policy) : _groups.TryAdd((node.Name, peer.Label), policy);
     }
 
-    public Interceptor[] Of(Neighbour peer) => (peer.Policy is { } known && known.Book == this ? known : peer.Policy = Find(peer)).Interceptors;
+    public Interceptor[] Of(Neighbour peer) =>
+        (peer.Policy is { } known && known.Book == this ? known : peer.Policy = Find(peer)).Interceptors;
 
     // By host, because the peer's own settings may already be those of the next snapshot.
     private PeerPolicy Find(Neighbour peer) =>

@@ -31,7 +31,9 @@ internal static class Router
 
         var destination = ((Destination)step).Resolve(request);
         trace.OnArrival(destination, request);
-        return request.NotesIfAny?.NotBefore > request.Now ? new Decision(null, destination, null) : RequestPath.Choose(ref request, destination);
+        return request.NotesIfAny?.NotBefore > request.Now
+            ? new Decision(null, destination, null)
+            : RequestPath.Choose(ref request, destination);
     }
 
     /// <summary>Follows a chain of tables to the first step that is none.</summary>

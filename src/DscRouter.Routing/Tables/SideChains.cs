@@ -96,7 +96,8 @@ internal sealed class SideChains : Feature
             })
             .FirstOrDefault(fault => fault is not null);
 
-        private string? Misfit(ModificationProgram? program) => program?.Lines.FirstOrDefault(line => !line.Command.Legs.HasFlag(leg)) is { } line
+        private string? Misfit(ModificationProgram? program) =>
+            program?.Lines.FirstOrDefault(line => !line.Command.Legs.HasFlag(leg)) is { } line
             ? $"command {line.Order} of {program.Name.Quoted()}, {line.Text.Quoted()}, has no meaning for {Messages}."
             : null;
     }

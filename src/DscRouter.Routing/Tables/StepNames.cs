@@ -45,6 +45,11 @@ internal sealed class StepNames(
             problems.About(table, $"result table {table.Name.Quoted()}").Warn(ResultTable.NameFieldNumber, NotLedTo);
         }
 
+        foreach (var pool in model.ServerPools.Where(pool => pool.Applications.Count == 0 && !_used.Contains(pool.Name)))
+        {
+            problems.About(pool, $"pool {pool.Name.Quoted()}").Warn(ServerPool.NameFieldNumber, $"has no applications, and {NotLedTo}");
+        }
+
         foreach (var table in model.ModificationTables.Where(table => !_used.Contains(table.Name)))
         {
             problems.About(table, $"modification table {table.Name.Quoted()}")

@@ -24,12 +24,14 @@ internal sealed class Readings
     }
 
     public void Counter(Measure measure, double total, params string[] labels) =>
-        Find(measure, labels, () => new CounterSeries(_factory.CreateCounter(measure.Name, measure.Help, measure.Labels), labels)).Sum += total;
+        Find(measure, labels, () => new CounterSeries(_factory.CreateCounter(measure.Name, measure.Help, measure.Labels), labels))
+            .Sum += total;
 
     public void Gauge(Measure measure, double value, params string[] labels) =>
         Find(measure, labels, () => new GaugeSeries(_factory.CreateGauge(measure.Name, measure.Help, measure.Labels), labels)).Sum += value;
 
-    public void Histogram(Measure measure, LatencyHistogram total, params string[] labels) => Find(measure, labels, () => new HistogramSeries(
+    public void Histogram(Measure measure, LatencyHistogram total, params string[] labels) =>
+        Find(measure, labels, () => new HistogramSeries(
         _factory.CreateHistogram(measure.Name, measure.Help, measure.Labels, LatencyHistogram.Configuration), labels)).Total.Add(total);
 
     private TSeries Find<TSeries>(Measure measure, string[] labels, Func<TSeries> create)

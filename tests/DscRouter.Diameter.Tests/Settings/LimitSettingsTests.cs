@@ -1,7 +1,6 @@
 using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
 using DscRouter.Diameter.Settings;
-using DscRouter.Transport.Settings;
 
 namespace DscRouter.Diameter.Tests.Settings;
 

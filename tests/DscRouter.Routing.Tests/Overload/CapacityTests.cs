@@ -37,12 +37,14 @@ public class CapacityTests
     public async Task At_five_times_the_limit_the_rate_holds_all_are_answered_and_the_important_pass(string where, string queue)
     {
         // For twenty seconds, a thousand a second: one in ten is urgent, and three in ten are of low priority.
-        await using var agent = new TestAgent(Limited(where, $"messages_per_second: 200, burst: 20{queue}", "request_lifespan: 10m"), _time);
+        await using var agent = new TestAgent(
+            Limited(where, $"messages_per_second: 200, burst: 20{queue}", "request_lifespan: 10m"), _time);
         var (hss, mme) = (await agent.ServeAsync("hss.home.test"), await agent.ConnectAsync("mme1.visited.test"));
         var priorities = new Dictionary<uint, uint>();
         for (var step = 0; step < 1000; step++)
         {
-            var batch = Enumerable.Range(0, 20).Select(i => Air().With(new TestAvp(301, (i % 10) switch { 7 => 2u, < 3 => 14u, _ => 10u }))).ToList();
+            var batch = Enumerable.Range(0, 20).Select(i => Air().With(new TestAvp(301, (i % 10) switch { 7 => 2u, < 3 => 14u, _ => 10u })))
+                .ToList();
             batch.ForEach(request => priorities.Add(request.HopByHop, request[301].Number));
             await mme.SendAsync([.. batch.SelectMany(request => request.Encode())]);
             await mme.PingAsync();
@@ -182,7 +184,8 @@ public class CapacityTests
                 capacity_sets: [{ name: two, messages_per_second: 2 }]
                 """),
             _time);
-        var (hss1, _, mme) = (await agent.ServeAsync("hss1.home.test"), await agent.ServeAsync("hss2.home.test"), await agent.ConnectAsync("mme1.visited.test"));
+        var (hss1, _, mme) = (await agent.ServeAsync("hss1.home.test"), await agent.ServeAsync(
+            "hss2.home.test"), await agent.ConnectAsync("mme1.visited.test"));
         foreach (var expected in new[] { "hss1.home.test", "hss1.home.test", "hss2.home.test", "hss2.home.test", "3004" })
         {
             Assert.Equal(expected, await mme.WhoAnswersAsync(Air()));
@@ -212,7 +215,8 @@ public class CapacityTests
             _time);
         foreach (var (listener, name) in new[] { (first, "a.x"), (second, "b.x") })
         {
-            (await agent.Own(await TestPeer.AcceptAsync(listener, "hss.home.test")).WelcomeAsync()).Responder = request => request.Answer(name);
+            (await agent.Own(await TestPeer.AcceptAsync(listener, "hss.home.test")).WelcomeAsync()).Responder = request =>
+                request.Answer(name);
         }
 
         var (mme, servers) = (await agent.ConnectAsync("mme1.visited.test"), new List<string>());
@@ -250,5 +254,6 @@ public class CapacityTests
         Assert.Contains(expected, Assert.Single(Check(Limited("limiter", $"messages_per_second: 1, {keys}", more)).Errors).Message);
 
     private static List<(string, Severity)> Alarms(TestAgent agent) =>
-        [.. agent.Agent.Alarms().Where(alarm => alarm.Kind.StartsWith("capacity", StringComparison.Ordinal)).Select(alarm => (alarm.Kind, alarm.Severity)).Order()];
+        [.. agent.Agent.Alarms().Where(alarm => alarm.Kind.StartsWith("capacity", StringComparison.Ordinal))
+            .Select(alarm => (alarm.Kind, alarm.Severity)).Order()];
 }

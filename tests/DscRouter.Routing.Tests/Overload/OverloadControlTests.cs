@@ -42,7 +42,8 @@ public sealed class OverloadControlTests : IAsyncLifetime
         await ReportAsync(Report(Realm, 1, 100));
         _hss.Responder = request => request.Answer(_hss.Host).With([.. request.All(621), Report(Realm, 1, 100)]);
         Assert.Single((await _mme.ExchangeAsync(Air().With(Offer))).All(621));
-        Assert.Equal([623u], (await _mme.ExchangeAsync(Air() with { Application = Gx })).Avps.Select(avp => avp.Code).Where(code => code > 600));
+        Assert.Equal(
+            [623u], (await _mme.ExchangeAsync(Air() with { Application = Gx })).Avps.Select(avp => avp.Code).Where(code => code > 600));
     }
 
     [Theory]

@@ -79,7 +79,8 @@ public class RealmTableTests
     }
 
     [Theory]
-    [InlineData("{ realm: \"a*.test\", adjacent_realm: x }", "has realm \"a*.test\". Write a realm, \"*.\" and a suffix, or \"*\" for any.")]
+    [InlineData(
+        "{ realm: \"a*.test\", adjacent_realm: x }", "has realm \"a*.test\". Write a realm, \"*.\" and a suffix, or \"*\" for any.")]
     [InlineData("{ realm: FAR.test, adjacent_realm: A.test }", "reaches \"FAR.test\" by \"A.test\" twice.")]
     [InlineData("{ realm: x }", "needs a value for adjacent_realm.")]
     [InlineData("{ realm: x, adjacent_realm: y, cost: 2, incoming_only: true }", "has a cost on a record that is incoming_only")]
@@ -87,7 +88,8 @@ public class RealmTableTests
         Assert.Contains(expected, Assert.Single(Check(Yaml("", $"\n      - {record}")).Errors).Message);
 
     private static string Yaml(string node = "", string more = "") =>
-        Edge($"realm_table: world\npeers: [{{ name: hubs, host: \"hub.*\" }}, {{ name: dra, host: dra.edge.test }}]\n{node}", Records + more);
+        Edge($"realm_table: world\npeers: [{{ name: hubs, host: \"hub.*\" }}, {{ name: dra, host: dra.edge.test }}]\n{node}",
+            Records + more);
 
     private static async Task<(TestPeer, TestPeer)> ConnectHubsAsync(TestAgent agent) =>
         (await agent.ServeAsync("hub.a.test", TestMessage.Relay), await agent.ServeAsync("hub.b.test", TestMessage.Relay));

@@ -16,7 +16,8 @@ public sealed class RedirectTests : IAsyncDisposable
     [Fact]
     public async Task A_request_follows_to_the_first_usable_host_unchanged_and_without_the_T_flag()
     {
-        await StartAsync("follow_hosts: true", To("aaa://gone.visited.test", "aaa://HSS2.visited.test:3868;transport=tcp", "hss1.visited.test"));
+        await StartAsync(
+            "follow_hosts: true", To("aaa://gone.visited.test", "aaa://HSS2.visited.test:3868;transport=tcp", "hss1.visited.test"));
         _hss2.Responder = null;
         var request = Air();
         await _mme.SendAsync(request);
@@ -143,7 +144,8 @@ public sealed class RedirectTests : IAsyncDisposable
                 $"redirects: {{ {keys} }}\ninitial_table: first\nwatchdog_interval: 1h",
                 $$"""
                 tables: [{ name: first, match: peer, default: { modify: say } }]
-                modification_tables: [{ name: say, commands: { {{(command == "" ? "" : $"1: receive-realm-redirect-indications {command}")}} } }]
+                modification_tables:
+                  - { name: say, commands: { {{(command == "" ? "" : $"1: receive-realm-redirect-indications {command}")}} } }
                 """),
             _time);
         (_hss1, _hss2) = (await _agent.ServeAsync("hss1.visited.test", S6a, Gx), await _agent.ServeAsync("hss2.visited.test"));

@@ -44,10 +44,12 @@ public class SideChainTests
 
         hss1.Kill();
         var retried = await hss2.ReceiveAsync();
-        Assert.Equal((request.With(new TestAvp(282, mme.Host)) with { HopByHop = retried.HopByHop, Flags = R | P | T }).Encode(), retried.Received);
+        Assert.Equal(
+            (request.With(new TestAvp(282, mme.Host)) with { HopByHop = retried.HopByHop, Flags = R | P | T }).Encode(), retried.Received);
         await hss2.SendAsync(retried.Answer(hss2.Host));
         Assert.Equal(
-            (request with { Flags = P, Avps = [request[263], new(268, 2001), new(264, "b.a.hss2.home.test"), new(296, "home.test")] }).Encode(),
+            (request with { Flags = P, Avps = [request[263], new(268, 2001), new(264, "b.a.hss2.home.test"), new(296, "home.test")] })
+                .Encode(),
             await mme.ReceiveBytesAsync());
     }
 
@@ -98,7 +100,8 @@ public class SideChainTests
     }
 
     [Theory]
-    [InlineData("set-answer-rt answers", "set-answer-rt answer", "there is no table or modification table \"answer\". Did you mean \"answers\"?")]
+    [InlineData(
+        "set-answer-rt answers", "set-answer-rt answer", "there is no table or modification table \"answer\". Did you mean \"answers\"?")]
     [InlineData("next: dsc_discard", "next: hss", "table \"answers\" leads to \"hss\", but answers already have their way.")]
     [InlineData("Origin-Host b.", "Origin-Host b., 2: set-importance 1", "\"set-importance 1\", has no meaning for answers.")]
     [InlineData("@one", "@one, 2: copy-to hss2", "\"copy-to hss2\", has no meaning for outgoing requests.")]
