@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using DscRouter.Diameter.Wire;
 using DscRouter.Routing.Policies;
 using DscRouter.Routing.Requests;
@@ -13,7 +14,14 @@ internal static class Dispatch
     private static Notes? _notesOfCopy;
 
     /// <returns>Null if the request is on its way.</returns>
-    public static Refusal? Send(ref RoutedMessage request, Decision decision, in Errand errand)
+    public static Refusal? Send(ref RoutedMessage request, Decision decision, in Errand errand) =>
+        request.NotesIfAny is null && decision.Peer?.ChannelFor(request.Message.Application, request.Now) is RelayConnection connection
+        && Put(connection, request, request, errand).IsSent
+            ? null
+            : SendWithCare(ref request, decision, errand);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Refusal? SendWithCare(ref RoutedMessage request, Decision decision, in Errand errand)
     {
         // A connection that closes or fills up after it was chosen is not chosen again, so this rarely goes round twice.
         for (var round = 0; decision.Refusal is null; round++)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using DscRouter.Diameter.Wire;
 using DscRouter.Routing.Policies;
 using DscRouter.Routing.Requests;
@@ -25,21 +26,10 @@ internal static class Forwarding
             }
 
             var errand = new Errand(origin, view, decision.Destination!, now + view.Retries.Lifespan);
-            if (Dispatch.Send(ref request, decision, errand) is not { } refusal)
+            if (Dispatch.Send(ref request, decision, errand) is not { } refusal || TryRefuse(origin, ref view, message, request, refusal))
             {
                 return;
             }
-
-            var exchange = new Exchange { Request = request.Message, Client = origin.Peer, Now = now, Refusal = refusal };
-            if (!refusal.DependsOnPeers || !IsReplaced(origin, ref view))
-            {
-                // The answer is made from the request as it came, so there is nothing for an answer table to undo.
-                request.NotesIfAny?.AnswerChain = null;
-                origin.Replies.Refuse(message, refusal, exchange, request.NotesIfAny, request.Node);
-                return;
-            }
-
-            request.NotesIfAny?.End(exchange with { IsWithdrawn = true });
         }
     }
 
@@ -139,6 +129,24 @@ internal static class Forwarding
         }
 
         return isSent;
+    }
+
+    // Inlined, its large locals would be cleared for every request.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool TryRefuse(
+        RelayConnection origin, ref RelayView view, DiameterMessage asReceived, in RoutedMessage request, Refusal refusal)
+    {
+        var exchange = new Exchange { Request = request.Message, Client = origin.Peer, Now = request.Now, Refusal = refusal };
+        if (refusal.DependsOnPeers && IsReplaced(origin, ref view))
+        {
+            request.NotesIfAny?.End(exchange with { IsWithdrawn = true });
+            return false;
+        }
+
+        // The answer is made from the request as it came, so there is nothing for an answer table to undo.
+        request.NotesIfAny?.AnswerChain = null;
+        origin.Replies.Refuse(asReceived, refusal, exchange, request.NotesIfAny, request.Node);
+        return true;
     }
 
     private static bool IsReplaced(RelayConnection origin, ref RelayView view)

@@ -20,14 +20,16 @@ public sealed class RelayMessageTests
               - { value: "001010000000006", next: dsc_error10415_5001 }
               - { value: "001010000000007", modify: police, next: dsc_error }
               - { value: "001010000000008", modify: rewrite }
+              - { value: "001010000000009", modify: delay }
         modification_tables:
           - { name: police, commands: { 1: use-rate-limiter slow } }
+          - { name: delay, commands: { 1: use-rate-limiter patient } }
           - name: rewrite
             commands:
               1: mod-avp-value insert right Origin-Host .via-edge
               2: mod-avp-value insert left Proxy-Info/Proxy-Host a.
-        rate_limiters: [{ name: slow, capacity: one }]
-        capacity_sets: [{ name: one, messages_per_second: 1 }]
+        rate_limiters: [{ name: slow, capacity: one }, { name: patient, capacity: queue }]
+        capacity_sets: [{ name: one, messages_per_second: 1 }, { name: queue, messages_per_second: 1, queue_messages: 2 }]
         """;
 
     private readonly Specimens _specimens = new();
@@ -60,7 +62,7 @@ public sealed class RelayMessageTests
     public async Task Every_error_answer_is_well_formed()
     {
         var time = new FakeTimeProvider();
-        await using var agent = Start("max_retries: 0\nlimits: { pending_requests: 1, message_bytes: 4096 }", time);
+        await using var agent = Start("max_retries: 0\nlimits: { pending_requests: 1, message_bytes: 4096, waiting_bytes: 4096 }", time);
         var mme = await agent.ConnectAsync("mme1.visited.test");
 
         await AddRefusalsOnArrivalAsync(mme);
@@ -133,6 +135,10 @@ public sealed class RelayMessageTests
         await LeavePendingAsync();
         hss.Kill();
         _specimens.Add("no retry left", "318 answer 3002", await mme.ReceiveAsync());
+
+        await mme.ExchangeAsync(Air(9));
+        await mme.SendAsync(Air(9).With(new TestAvp(25, new byte[3000])));
+        await _specimens.AddAnswerAsync("waiting room full", "318 answer 3004", mme, Air(9));
 
         // The agent stays in its drain for as long as its clock stands still.
         _ = agent.Agent.StopAsync();

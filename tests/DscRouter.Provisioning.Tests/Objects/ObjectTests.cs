@@ -38,8 +38,13 @@ public class ObjectTests
     [InlineData("peers/hs1", Code.NotFound, "\"diameter/nodes/-/peers/hs1\" does not exist. Did you mean \"hss1\"?")]
     [InlineData("peers", Code.InvalidArgument, "\"diameter/nodes/-/peers\" is a list. Add the key of one peer.")]
     [InlineData(
-        "records/1", Code.InvalidArgument, "several objects have \"records\". Start the path with tables/NAME or result_tables/NAME.")]
-    [InlineData("nodes/edge/host", Code.InvalidArgument, "a node holds no objects called \"host\". It holds: listeners, peers.")]
+        "records/1",
+        Code.InvalidArgument,
+        "several objects have \"records\". Start the path with tables/NAME or result_tables/NAME or realm_tables/NAME.")]
+    [InlineData(
+        "nodes/edge/host",
+        Code.InvalidArgument,
+        "a node holds no objects called \"host\". It holds: listeners, peers, redirects, overload_control, accounting.")]
     [InlineData("pears", Code.InvalidArgument, "there is no kind of object \"pears\". Did you mean \"peers\"?")]
     public void A_wrong_path_says_what_would_be_right(string path, Code code, string message)
     {
