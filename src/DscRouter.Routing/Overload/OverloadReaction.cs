@@ -53,6 +53,9 @@ internal sealed class OverloadReaction(RoutingContext context, Importance import
         private const uint DefaultValidity = 30;
         private const uint LongestValidity = 86_400;
 
+        // There is one of each type. Each costs a pass over the answer, and a peer could send thousands.
+        private const int MostReportsInAnswer = 4;
+
         // Section 8: another agent would be asked for the same.
         private static readonly Refusal Throttled =
             Refusal.Of(RefusalReason.OverloadReport, ResultCode.UnableToComply, "the server has reported overload");
@@ -69,14 +72,24 @@ internal sealed class OverloadReaction(RoutingContext context, Importance import
             }
 
             // Section 2: a request is host-routed too when we have chosen the very server.
-            var host = request.NotesIfAny?.DestinationHost is { } member ? member.Bytes
+            var (member, isLaterChoice) = (request.Notes.DestinationHost, request.Notes.HasPassedOver);
+            var host = member is not null ? member.Bytes
                 : request.DestinationHost.IsEmpty ? decision.Peer!.Host.Bytes
                 : request.DestinationHost;
             var realm = new ReportKey(request.Message.Application, Fingerprint.OfIdentity(request.DestinationRealm), 0);
-            if (!Abates(request, request.DestinationHost.IsEmpty ? reports.Find(realm) : null)
-                && !Abates(request, reports.Find(realm with { Host = Fingerprint.OfIdentity(host) })))
+            if (!Abates(request, request.DestinationHost.IsEmpty ? reports.Find(realm) : null, isLaterChoice))
             {
-                return decision;
+                var isPeer = decision.Peer!.Host.Matches(host);
+                var report = reports.Find(realm with { Host = Fingerprint.OfIdentity(host) });
+                if (!Abates(request, report, isLaterChoice && !isPeer && member is null))
+                {
+                    return decision;
+                }
+
+                if (member is not null && !isPeer)
+                {
+                    request.Notes.HostsPassedOver.Add(member);
+                }
             }
 
             reports.CountAbated();
@@ -102,9 +115,11 @@ internal sealed class OverloadReaction(RoutingContext context, Importance import
                 return null;
             }
 
+            var left = MostReportsInAnswer;
             foreach (var avp in answer.Message.Avps)
             {
-                if (avp.Is(Olr) && !answer.IsRehearsal && Read(answer, avp.Members, exchange.Request) is { } fault)
+                if (avp.Is(Olr) && !answer.IsRehearsal
+                    && (left-- > 0 ? Read(answer, avp.Members, exchange.Request) : ReportFate.Invalid) is { } fault)
                 {
                     answer.State(slot).Fates.Add(fault);
                 }
@@ -123,7 +138,7 @@ internal sealed class OverloadReaction(RoutingContext context, Importance import
             (applications.Length == 0 || applications.AsSpan().Contains(request.Message.Application))
             && !request.Message.TryFind(SupportedFeatures, out _);
 
-        private bool Abates(in RoutedMessage request, OverloadReport? report)
+        private bool Abates(in RoutedMessage request, OverloadReport? report, bool isAskedAgain)
         {
             if (report is null || request.IsRehearsal)
             {
@@ -137,7 +152,7 @@ internal sealed class OverloadReaction(RoutingContext context, Importance import
 
             // The draw is the same for each peer that is tried, or trying more would let more through.
             var draw = (uint)HashCode.Combine(request.Message.EndToEnd, request.Message.HopByHop, request.Now) / (uint.MaxValue + 1.0);
-            return report.Abates(importance.Of(request), draw, request.Now);
+            return report.Abates(importance.Of(request), draw, request.Now, isAskedAgain);
         }
 
         private ReportFate? Read(in RoutedMessage answer, AvpReader report, DiameterMessage request)

@@ -26,9 +26,10 @@ internal sealed record OverloadReport(string Subject, ulong Sequence, double Per
 
     /// <summary>Takes the reduction from the least important requests first: RFC 7944, section 8.</summary>
     /// <param name="draw">From 0 up to 1.</param>
-    public bool Abates(int importance, double draw, long now)
+    /// <param name="isAskedAgain">Counting a request for each peer that it is kept from would skew the shares.</param>
+    public bool Abates(int importance, double draw, long now, bool isAskedAgain)
     {
-        Mix[importance]++;
+        Mix[importance] += isAskedAgain && Mix[importance] > 0 ? 0 : 1;
         var (below, all) = (0, 0);
         for (var index = 0; index < Mix.Length; index++)
         {

@@ -35,6 +35,7 @@ internal static class RequestPath
         {
             (notes.Channel, notes.DestinationHost) = (null, null);
             notes.PassedOver.Clear();
+            notes.HostsPassedOver.Clear();
         }
 
         var decision = destination.Choose(ref request);
@@ -44,6 +45,7 @@ internal static class RequestPath
     /// <summary>Makes a <see cref="RoutedMessage.Fork"/> ready for the chosen peer.</summary>
     public static Refusal? Deliver(ref RoutedMessage outgoing, Neighbour peer)
     {
+        outgoing.Notes.AttemptChain = null;
         if (outgoing.Notes.DestinationHost is { } host && !outgoing.TrySet(AvpCode.DestinationHost, host.Bytes))
         {
             return Refusal.TooLong;
@@ -73,6 +75,7 @@ internal static class RequestPath
             }
 
             var (destination, channel) = (decision.Destination!, peer.ChannelFor(request.Message.Application, request.Now));
+            var hostsPassedOver = request.Notes.HostsPassedOver.Count;
             for (var index = interceptors.Length - 1; index >= 0 && decision.Peer == peer; index--)
             {
                 decision = interceptors[index].Review(ref request, decision, channel);
@@ -84,7 +87,11 @@ internal static class RequestPath
                 return decision;
             }
 
-            request.Notes.PassedOver.Add(peer);
+            if (request.Notes.HostsPassedOver.Count == hostsPassedOver)
+            {
+                request.Notes.PassedOver.Add(peer);
+            }
+
             request.Notes.DestinationHost = decision.Refusal is null ? request.Notes.DestinationHost : null;
             objection ??= decision.Refusal;
             decision = decision.Refusal is null ? decision : destination.Choose(ref request);

@@ -49,7 +49,7 @@ internal sealed class PoolMembers(Member[] members, CandidateList candidates, Re
     }
 
     public bool CanGoTo(ref RoutedMessage request, Member member) =>
-        member.Peer is { } peer ? request.CanGoTo(request.Node.State.Peers[peer]) : CanGoVia(ref request);
+        new Reach(members, member.Peer is null && CanGoVia(ref request)).CanGoTo(ref request, member.Number);
 
     /// <summary>Whether no connection leads to it, as opposed to its being busy or having had this request.</summary>
     public bool IsDown(in RoutedMessage request, Member member)
@@ -127,7 +127,8 @@ internal sealed class PoolMembers(Member[] members, CandidateList candidates, Re
 
     private readonly struct Reach(Member[] members, bool canGoVia) : IReach
     {
-        public bool CanGoTo(ref RoutedMessage request, int number) =>
-            members[number].Peer is { } peer ? request.CanGoTo(request.Node.State.Peers[peer]) : canGoVia;
+        public bool CanGoTo(ref RoutedMessage request, int number) => members[number].Peer is { } peer
+            ? request.CanGoTo(request.Node.State.Peers[peer])
+            : canGoVia && request.NotesIfAny?.HostsPassedOver.Contains(members[number].Host) != true;
     }
 }

@@ -87,6 +87,7 @@ internal sealed class Redirector : Interceptor
         }
 
         request.Notes.Redirects++;
+        request.Notes.DestinationHost = null;
         request.Remarks?.Add("redirect", $"{decision.Peer!.Settings.Name} has redirected such requests to {redirect.Targets[0]}");
         if (!request.IsRehearsal)
         {

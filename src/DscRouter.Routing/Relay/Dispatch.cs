@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using DscRouter.Diameter.Wire;
 using DscRouter.Routing.Policies;
+using DscRouter.Routing.Realms;
 using DscRouter.Routing.Requests;
 
 namespace DscRouter.Routing.Relay;
@@ -54,13 +55,16 @@ internal static class Dispatch
     private static (bool IsSent, Refusal? Refusal) Prepare(RelayConnection connection, ref RoutedMessage request, in Errand errand)
     {
         var outgoing = request.Fork();
-        if (RequestPath.Deliver(ref outgoing, connection.Peer) is { } refusal)
+        var earlierChain = request.Notes.AttemptChain;
+        (bool IsSent, Refusal? Refusal) outcome = RequestPath.Deliver(ref outgoing, connection.Peer) is { } refusal
+            ? (false, refusal)
+            : Put(connection, request, outgoing, errand);
+        if (!outcome.IsSent)
         {
-            return (false, refusal);
+            // The answer to the earlier attempt may yet be the one that the client gets.
+            request.Notes.AttemptChain = earlierChain;
         }
-
-        var outcome = Put(connection, request, outgoing, errand);
-        if (outcome.IsSent && request.Notes.Copies.Count > 0 && errand.Retries + request.Notes.Redirects == 0)
+        else if (request.Notes.Copies.Count > 0 && errand.Retries == 0)
         {
             SendCopies(request, errand, connection.Peer);
         }
@@ -89,6 +93,9 @@ internal static class Dispatch
             var destination = errand.View.Steps.GetValueOrDefault(copy.Name) as Destination;
             var notes = _notesOfCopy ??= new Notes();
             notes.Clear();
+
+            // A copy follows no redirect, so not a remembered one either.
+            notes.Redirects = Redirection.MostRedirects;
             notes.Variables.CopyFrom(original.NotesIfAny.Variables);
             notes.TraceRules.AddRange(original.NotesIfAny.TraceRules);
             var request = new RoutedMessage(original.Message, original.Node, original.Sender, original.Now, notes)

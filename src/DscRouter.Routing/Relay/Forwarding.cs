@@ -121,6 +121,8 @@ internal static class Forwarding
             return false;
         }
 
+        // Its copies went with the first attempt.
+        request.Notes.Copies.Clear();
         var errand = pending.Errand with { View = view, Destination = destination };
         var isSent = Dispatch.Send(ref request, RequestPath.Choose(ref request, destination), errand) is null;
         if (isSent)
@@ -186,6 +188,11 @@ internal static class Forwarding
         if (refusal is null)
         {
             origin.Node.Counters.Retries.Add(cause);
+        }
+        else if (!pending.HasNotes && request.NotesIfAny is { } notes)
+        {
+            // Whoever has begun to observe it during this attempt must hear of its end.
+            pending.Notes.CopyFrom(notes);
         }
 
         // The realm was known a moment ago, and 3004 would tell the client that the request cannot have been served.

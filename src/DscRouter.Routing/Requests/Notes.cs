@@ -19,13 +19,21 @@ internal enum Marks
 internal sealed class Notes
 {
     private readonly List<(IObserver Observer, NodeView Node)> _observers = [];
+    private (ISideChain Chain, NodeView Node)? _answerChain;
 
     public Marks Marks { get; set; }
 
     public int? Importance { get; set; }
 
     /// <summary>The chain that <c>set-answer-rt</c> named, and the view that it belongs to.</summary>
-    public (ISideChain Chain, NodeView Node)? AnswerChain { get; set; }
+    public (ISideChain Chain, NodeView Node)? AnswerChain
+    {
+        get => AttemptChain ?? _answerChain;
+        set => (_answerChain, AttemptChain) = (value, null);
+    }
+
+    /// <summary>The one that an outgoing table named, which takes its place for one attempt.</summary>
+    public (ISideChain Chain, NodeView Node)? AttemptChain { get; set; }
 
     public Variables Variables { get; } = new();
 
@@ -55,6 +63,11 @@ internal sealed class Notes
     /// <summary>The peers that had no room for the attempt that is being decided.</summary>
     public List<Neighbour> PassedOver { get; } = [];
 
+    /// <summary>Likewise, the hosts behind a peer that may still lead to others.</summary>
+    public List<DiameterIdentity> HostsPassedOver { get; } = [];
+
+    public bool HasPassedOver => PassedOver.Count + HostsPassedOver.Count > 0;
+
     /// <returns>False if it has asked before.</returns>
     public bool Observe(IObserver observer, NodeView node)
     {
@@ -83,7 +96,7 @@ internal sealed class Notes
     public void CopyFrom(Notes other)
     {
         Clear();
-        (Marks, Importance, AnswerChain) = (other.Marks, other.Importance, other.AnswerChain);
+        (Marks, Importance, _answerChain, AttemptChain) = (other.Marks, other.Importance, other._answerChain, other.AttemptChain);
         (RealmRedirects, Redirects) = (other.RealmRedirects, other.Redirects);
         (DestinationHost, Channel) = (other.DestinationHost, other.Channel);
         Variables.CopyFrom(other.Variables);
@@ -103,6 +116,7 @@ internal sealed class Notes
         RedirectHosts.Clear();
         Copies.Clear();
         PassedOver.Clear();
+        HostsPassedOver.Clear();
     }
 }
 

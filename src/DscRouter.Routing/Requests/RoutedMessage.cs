@@ -72,7 +72,7 @@ internal ref partial struct RoutedMessage
     public readonly Notes? NotesIfAny => _notes;
 
     /// <summary>Whether a peer was chosen before. Such choices take no turns, which would skew the shares of first choices.</summary>
-    public readonly bool IsSecondChoice => !Tried.IsEmpty || _notes?.PassedOver.Count > 0;
+    public readonly bool IsSecondChoice => !Tried.IsEmpty || _notes?.HasPassedOver == true;
 
     /// <summary>Second choices are spread by their end-to-end id.</summary>
     public readonly uint RetryTurn => (uint)((Message.EndToEnd * 0x9e3779b97f4a7c15) >> 32);

@@ -108,7 +108,15 @@ internal sealed class SideChains : Feature
 
         public override Refusal? Apply(ref RoutedMessage routed)
         {
-            routed.Notes.AnswerChain = (chain, routed.Node);
+            if (routed.Workbench == Workbench.Outgoing)
+            {
+                routed.Notes.AttemptChain = (chain, routed.Node);
+            }
+            else
+            {
+                routed.Notes.AnswerChain = (chain, routed.Node);
+            }
+
             return null;
         }
 
