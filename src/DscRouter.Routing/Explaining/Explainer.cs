@@ -2,6 +2,7 @@ using DscRouter.Api.V1;
 using DscRouter.Api.Validation;
 using DscRouter.Diameter.Settings;
 using DscRouter.Diameter.Wire;
+using DscRouter.Routing.Policies;
 using DscRouter.Routing.Requests;
 using DscRouter.Routing.State;
 using DscRouter.Routing.Tables;
@@ -66,6 +67,29 @@ internal sealed class Explainer(
         return IsRoutable(question, message) ? Decide(question, message, arrival, sender) : null;
     }
 
+    // Each peer gets notes of its own, without the pool member whose turn it happened to be.
+    private static List<(string Peer, string Outgoing)> Deliveries(in RoutedMessage request, Decision decision)
+    {
+        var (deliveries, notes) = (new List<(string, string)>(), new Notes());
+        foreach (var contender in decision.Destination?.Survey(request, decision.Peer).FindAll(each => each.IsEligible) ?? [])
+        {
+            notes.CopyFrom(request.NotesIfAny ?? new Notes());
+            notes.DestinationHost = null;
+            var outgoing = new RoutedMessage(request.Message, request.Node, request.Sender, request.Now, notes)
+            {
+                Workbench = Workbench.Outgoing,
+                IsRehearsal = true,
+            };
+            var refusal = RequestPath.Deliver(ref outgoing, contender.Peer);
+            if (refusal is not null || !outgoing.Message.Bytes.SequenceEqual(request.Message.Bytes))
+            {
+                deliveries.Add((contender.Peer.Settings.Name, refusal?.Outcome ?? Convert.ToHexString(outgoing.Message.Bytes)));
+            }
+        }
+
+        return deliveries;
+    }
+
     private bool IsRoutable(Question question, ReadOnlySpan<byte> message)
     {
         var objection = Samples.Objection(message);
@@ -112,8 +136,9 @@ internal sealed class Explainer(
             var narrator = new Narrator(snapshot.Dictionary, Stage);
             var request = new RoutedMessage(message, arrival.View, sender, now) { IsRehearsal = true, Remarks = narrator };
             var decision = Router.Decide(ref request, narrator);
+            var deliveries = question.AsksForDeliveries && request.Node.Policies is not null ? Deliveries(request, decision) : [];
             var outgoing = request.Fork();
-            var outcome = narrator.Finish(request, ref outgoing, decision, bytes);
+            var outcome = narrator.Finish(request, ref outgoing, decision, bytes) with { Deliveries = deliveries };
             if (outcome.Explanation.Error.Length > 0 || question.Answer.Count == 0)
             {
                 return outcome;

@@ -14,7 +14,11 @@ namespace DscRouter.Routing.Explaining;
 /// <summary>What became of a rehearsed request.</summary>
 /// <param name="Contenders">All of them, however few the explanation shows.</param>
 /// <param name="Message">The request after its modifications, secrets included.</param>
-internal sealed record Outcome(Explanation Explanation, IReadOnlyList<Contender> Contenders, byte[] Message);
+internal sealed record Outcome(Explanation Explanation, IReadOnlyList<Contender> Contenders, byte[] Message)
+{
+    /// <summary>If the question asks: the eligible peers that would get something else than the message, and what, in hex.</summary>
+    public IReadOnlyList<(string Peer, string Outgoing)> Deliveries { get; init; } = [];
+}
 
 /// <summary>Follows one decision, and writes its <see cref="Explanation"/>.</summary>
 internal sealed class Narrator(DiameterDictionary dictionary, Stage stage) : IRouteTrace, IRemarks

@@ -9,6 +9,9 @@ namespace DscRouter.Routing.Explaining;
 internal sealed record Question(
     ObjectCheck Check, string Node, string From, RequestSample? Request, IReadOnlyList<string> Down, IReadOnlyList<string> Up)
 {
+    /// <summary>Whether to follow the request out to every eligible peer, and not only to the one whose turn it is.</summary>
+    public bool AsksForDeliveries { get; init; }
+
     /// <summary>The AVPs of an answer to follow back, if any.</summary>
     public IReadOnlyDictionary<string, string> Answer { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 

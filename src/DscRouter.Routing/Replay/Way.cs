@@ -14,6 +14,9 @@ internal sealed record Way(string End, string[] Peers, IReadOnlyList<ExplainedSt
 {
     private const int MostPeersShown = 8;
 
+    /// <inheritdoc cref="Explaining.Outcome.Deliveries"/>
+    public HashSet<(string Peer, string Outgoing)> Deliveries { get; init; } = [];
+
     public string Outcome => Peers.Length == 0 ? End
         : $"{End} ({string.Join(", ", Peers.Take(MostPeersShown))}"
             + (Peers.Length > MostPeersShown ? $" and {Peers.Length - MostPeersShown} more)" : ")");
@@ -35,14 +38,17 @@ internal sealed record Way(string End, string[] Peers, IReadOnlyList<ExplainedSt
         var sample = new RequestSample { Hex = Convert.ToHexString(request) };
         var asked = new ExplainRequest { Node = arrival.Settings.Name, From = sender, Request = sample };
         var problems = new Problems();
-        return explainer.Rehearse(Question.Of(asked, problems)) switch
+        return explainer.Rehearse(Question.Of(asked, problems) with { AsksForDeliveries = true }) switch
         {
             null => Stopped(explainer.Samples.Objection(request) is null ? problems.Kept[0].Message : "longer than message_bytes"),
             { Explanation: { Error: "" } relayed } outcome => new Way(
                 relayed.Destination,
                 [.. EligibleIn(outcome).Order(StringComparer.Ordinal)],
                 relayed.Steps,
-                outcome.Message),
+                outcome.Message)
+            {
+                Deliveries = [.. outcome.Deliveries],
+            },
             { Explanation: { Error: "discard" } dropped } => new Way("discarded", [], dropped.Steps, null),
             { Explanation: var refused } => new Way($"error {refused.Error}", [], refused.Steps, null),
         };
@@ -50,7 +56,8 @@ internal sealed record Way(string End, string[] Peers, IReadOnlyList<ExplainedSt
 
     public bool EndsLike(Way other) => End == other.End && Peers.SequenceEqual(other.Peers);
 
-    public bool IsModifiedUnlike(Way other) => Message is not null && other.Message is not null && !Message.SequenceEqual(other.Message);
+    public bool IsModifiedUnlike(Way other) => Message is not null && other.Message is not null
+        && !(Message.SequenceEqual(other.Message) && Deliveries.SetEquals(other.Deliveries));
 
     /// <summary>
     /// The first steps at which the two ways differ in what changed: where they lead, or else in their modifications. Without any,
