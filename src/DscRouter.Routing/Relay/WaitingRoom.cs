@@ -26,7 +26,8 @@ internal sealed class WaitingRoom(Clock clock)
     /// <returns>False if the room is full.</returns>
     public bool TryAdd(in RoutedMessage request, in Errand errand)
     {
-        var time = request.NotesIfAny!.NotBefore;
+        // Each queue is shorter than the lifespan, but two of them, or one after a retry, need not be.
+        var time = Math.Min(request.NotesIfAny!.NotBefore, errand.Deadline);
         lock (_gate)
         {
             if (_bytes >= request.Node.Settings.Limits.WaitingBytes)

@@ -174,6 +174,31 @@ public class CombinationTests
         Assert.Equal(0, (await agent.ScrapeAsync()).Sum("dsc_diameter_bindings"));
     }
 
+    [Fact]
+    public async Task A_request_that_waits_in_two_queues_is_answered_when_its_lifespan_ends()
+    {
+        var yaml = Edge(
+            """
+            peers:
+              - { name: mme, host: mme1.visited.test, incoming_capacity: in }
+              - { name: hss, host: hss.home.test, outgoing_capacity: out }
+            """,
+            """
+            request_lifespan: 800ms
+            capacity_sets:
+              - { name: in, messages_per_second: 2, burst: 1, queue_time: 700ms }
+              - { name: out, messages_per_second: 1, burst: 1, queue_time: 700ms }
+            """);
+        await using var agent = new TestAgent(yaml, _time);
+        var (hss, mme) = (await agent.ServeAsync("hss.home.test"), await agent.ConnectAsync("mme1.visited.test"));
+        Assert.Equal(hss.Host, await mme.WhoAnswersAsync(Air()));
+        await mme.SendAsync(Air());
+        await mme.PingAsync();
+        _time.Advance(TimeSpan.FromMilliseconds(500));
+        _time.Advance(TimeSpan.FromMilliseconds(300));
+        Assert.Equal(3002u, (await mme.ReceiveAsync()).Result);
+    }
+
     [Theory]
     [InlineData("a", "@old", "a b", false)]
     [InlineData("a", "@old", "b a", false)]
