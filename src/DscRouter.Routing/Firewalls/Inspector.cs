@@ -14,6 +14,8 @@ internal sealed class Inspector(FirewallRules rules, Slot<FirewallRecord> record
     private static readonly Fault OtherApplication = new("the application is not in applications");
     private static readonly Fault OtherCommand = new("the command is not among those of its application");
 
+    private readonly bool _mayBeOurHss = !rules.Makes(FirewallCheck.OwnSubscriber);
+
     public override Refusal? OnRequestIn(ref RoutedMessage request)
     {
         var claims = new Claims(request.Message);
@@ -50,6 +52,17 @@ internal sealed class Inspector(FirewallRules rules, Slot<FirewallRecord> record
     public override Refusal? OnRequestOut(ref RoutedMessage request, Neighbour peer)
     {
         registrations?.OnRequestOut(request);
+        return null;
+    }
+
+    // A partner could address its ULR to a friend, and so take the place of the subscriber's MME without the HSS hearing of it.
+    public override Refusal? OnAnswerIn(ref RoutedMessage answer, in Exchange exchange)
+    {
+        if (!_mayBeOurHss)
+        {
+            RegistrationWatch.Disregard(ref answer, exchange);
+        }
+
         return null;
     }
 

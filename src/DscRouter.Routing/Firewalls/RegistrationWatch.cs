@@ -88,10 +88,19 @@ internal sealed class RegistrationWatch(Slot<RegistrationTable> slot, Networks n
         }
     }
 
+    /// <summary>Lets a success count for nothing, since it is not our HSS that has answered.</summary>
+    public static void Disregard(ref RoutedMessage answer, in Exchange exchange)
+    {
+        if (IsSuccess(exchange) && answer.NotesIfAny?.Variables is { } variables && variables.TryGet(Note, out _))
+        {
+            variables.TrySet(Note, []);
+        }
+    }
+
     // What the HSS has said counts, even if the client gets something else.
     public void OnEnded(in Exchange exchange, Notes notes, NodeView node)
     {
-        if (!exchange.IsAnswered || exchange.Result != new AnswerResult(ResultCode.Success) || !notes.Variables.TryGet(Note, out var note))
+        if (!IsSuccess(exchange) || !notes.Variables.TryGet(Note, out var note) || note.IsEmpty)
         {
             return;
         }
@@ -106,6 +115,8 @@ internal sealed class RegistrationWatch(Slot<RegistrationTable> slot, Networks n
             End(table, registration, exchange.Now);
         }
     }
+
+    private static bool IsSuccess(in Exchange exchange) => exchange.IsAnswered && exchange.Result == new AnswerResult(ResultCode.Success);
 
     private static Fault? Unreadable(in Claims claims) =>
         claims.Subscriber.IsEmpty ? Fault.NoSubscriber

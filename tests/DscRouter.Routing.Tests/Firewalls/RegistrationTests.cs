@@ -163,6 +163,22 @@ public sealed class RegistrationTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task An_update_that_another_outsider_has_answered_registers_nobody()
+    {
+        await UpdateAsync(Mme);
+        Assert.Equal(OtherHub, await _hub.WhoAnswersAsync(From(Ulr, NextMme).Set(283, "other.test").Set(293, OtherHub)));
+        Assert.Equal([Passes, Stranger], await NotifyAsync(Mme, NextMme));
+    }
+
+    [Fact]
+    public async Task An_hss_whose_firewall_lets_it_speak_for_our_subscribers_registers_them()
+    {
+        _agent.Apply(Configuration().Replace("name: second,", "name: second, checks: { own_subscriber: off },"));
+        Assert.Equal(OtherHub, await _hub.WhoAnswersAsync(From(Ulr).Set(283, "other.test").Set(293, OtherHub)));
+        Assert.Equal([Passes], await NotifyAsync(Mme));
+    }
+
+    [Fact]
     public void Threads_that_race_for_the_table_never_overfill_it()
     {
         var table = new RegistrationTable();
