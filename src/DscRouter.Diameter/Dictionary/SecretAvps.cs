@@ -30,7 +30,7 @@ internal static class SecretAvps
     /// <inheritdoc cref="Covers(AvpPath)"/>
     public static bool Covers(IEnumerable<AvpStep> steps) => steps.Any(step => Secrets.Contains(step.Key));
 
-    /// <summary>A copy of a message with zeros for the data of every secret, also inside the groups that are known.</summary>
+    /// <summary>A copy of a message with zeros for the data of every secret, also inside groups, known or not.</summary>
     public static byte[] Blank(DiameterMessage message, DiameterDictionary dictionary)
     {
         var copy = message.Bytes.ToArray();
@@ -48,7 +48,10 @@ internal static class SecretAvps
         {
             var avp = reader.Current;
             var data = avps.Slice(reader.Offset + avp.HeaderLength, avp.Data.Length);
-            var (hides, isGroup) = (isSecret || Secrets.Contains(avp.Key), dictionary.Find(avp.Key)?.Type == AvpType.Grouped);
+            var hides = isSecret || Secrets.Contains(avp.Key);
+
+            // An unknown AVP counts as a group if it reads as one.
+            var isGroup = dictionary.Find(avp.Key) is { } known ? known.Type == AvpType.Grouped : !hides && avp.Members.FindFault().IsEmpty;
             if (isGroup && depth < AvpStep.DeepestNesting)
             {
                 Blank(data, dictionary, hides, depth + 1);

@@ -140,6 +140,17 @@ public sealed class TraceTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_key_is_masked_inside_a_group_that_the_dictionary_does_not_know()
+    {
+        // MIP-Session-Key in MIP-MN-HA-MSA, as S6b has it.
+        static TestAvp Association(byte[] key) => TestAvp.Group(492, new(491, 7u), new(343, key));
+        using var trace = Start(new());
+        var request = Air().With(new TestAvp(9999, Key));
+        await _mme.ExchangeAsync(request.With(Association(Key)));
+        Assert.Equal(request.With(Association(new byte[32])).Encode(), Read(trace)[0].Data.ToByteArray());
+    }
+
+    [Fact]
     public async Task A_malformed_request_and_our_own_answer_are_shown_as_harmless_text()
     {
         using var trace = Start(new());
