@@ -39,13 +39,32 @@ diameter:
         - { realm: epc.mnc002.mcc262.3gppnetwork.org, adjacent_realm: ipx-b.example, cost: 20 }
         - { realm: "*.mcc310.3gppnetwork.org", adjacent_realm: ipx-b.example }
 
-  # Our MMEs send everything to their own realm, so the home realm is taken from the IMSI.
   tables:
     - name: by-sender
       match: peer
       search: suffix
       records:
         - { value: mme.core.internal, next: by-imsi }
+        - { value: core.internal }
+      default: { next: to-our-realm }
+
+    # What comes from outside must be for the core, or we would carry traffic between carriers. Tables see the private names.
+    - name: to-our-realm
+      match: avp
+      avp: Destination-Realm
+      records:
+        - { value: core.internal, next: to-our-host }
+      default: { next: dsc_error3003 }
+    - name: to-our-host
+      match: avp
+      avp: Destination-Host
+      search: suffix
+      records:
+        - { value: core.internal }
+      default: { next: dsc_error3002 }
+      no_avp: { next: dsc_default }
+
+    # Our MMEs send everything to their own realm, so the home realm is taken from the IMSI.
     - name: by-imsi
       match: avp
       avp: User-Name
@@ -113,6 +132,21 @@ tests:
     from: ipx-a
     request: { command: CLR, application: S6a, avps: { <<: *roamer, Destination-Host: hss.epc.mnc001.mcc001.3gppnetwork.org } }
     expect: { error: discard }
+  - name: carriers cannot reach a partner through us
+    from: ipx-a
+    request: { command: AIR, application: S6a, avps: { <<: *roamer, Destination-Realm: epc.mnc260.mcc310.3gppnetwork.org } }
+    expect: { error: 3003 }
+  - name: nor each other
+    from: ipx-a
+    request: { command: AIR, application: S6a, avps: { <<: *roamer, Destination-Host: dra.ipx-b.example } }
+    expect: { error: 3002 }
+  - name: the HSS reaches our roamers
+    from: hss
+    request:
+      command: CLR
+      application: S6a
+      avps: { Origin-Realm: core.internal, Destination-Realm: epc.mnc002.mcc262.3gppnetwork.org, User-Name: 001010000000001 }
+    expect: { peers: [ipx-a] }
   - name: visitors go home by the cheaper carrier
     from: a.mme.core.internal
     request:
