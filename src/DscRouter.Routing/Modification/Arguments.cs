@@ -26,7 +26,7 @@ internal sealed class Arguments(CommandWords words, RoutingContext context, Vari
     /// <summary>Whether the dictionary says that it is no group. An unknown code may be one.</summary>
     public bool IsPlain(AvpDefinition avp) => avp.Type != AvpType.Grouped && context.Dictionary.Find(avp.Key) is not null;
 
-    /// <summary>Whether what is put there is never shown. A secret in a group that the dictionary lacks would not be found.</summary>
+    /// <summary>Whether what is put there is never shown. A group that the dictionary lacks can be read as a plain value.</summary>
     public bool Conceals(IReadOnlyList<AvpStep> steps) => SecretAvps.Covers(steps)
         && steps.TakeWhile(step => !SecretAvps.Covers([step])).All(step => context.Dictionary.Find(step.Key) is not null);
 
