@@ -92,7 +92,9 @@ internal sealed class ObjectPath
     private static RefusalException NoSuchChild(ObjectKind kind, string name)
     {
         var children = kind.Children.Select(child => child.Name).ToList();
-        var remedy = children.Count == 0 ? "It holds no objects." : $"It holds: {string.Join(", ", children)}.";
+        var remedy = children.Count == 0
+            ? "It holds no objects. In a key, write ~1 for a slash."
+            : $"It holds: {string.Join(", ", children)}.";
         return RefusalException.Invalid("path", $"a {kind.Noun} holds no objects called {name.Quoted()}. {remedy}");
     }
 

@@ -130,13 +130,25 @@ internal sealed class Redirector : Interceptor
 
     private RedirectRoute? Recall(ref RoutedMessage request, Redirect redirect)
     {
+        // The hosts of an earlier redirect are still needed for failover if none of these is usable.
+        var isUsable = false;
+        foreach (var host in redirect.Targets)
+        {
+            isUsable |= Find(request, host.Bytes) is { } peer && request.Assess(peer) == Candidacy.Usable;
+        }
+
+        if (!isUsable)
+        {
+            return null;
+        }
+
         request.Notes.RedirectHosts.Clear();
         foreach (var host in redirect.Targets)
         {
             Name(ref request, host.Bytes);
         }
 
-        return AnyUsable(ref request);
+        return RedirectRoute.Instance;
     }
 
     private static RedirectRoute? AnyUsable(ref RoutedMessage request)
@@ -153,9 +165,12 @@ internal sealed class Redirector : Interceptor
     }
 
     // Only peers that we have are followed to: an answer must not make us connect anywhere.
+    private Neighbour? Find(in RoutedMessage request, scoped ReadOnlySpan<byte> host) =>
+        request.Node.State.Nodes[_number].Directory.FindHost(host);
+
     private void Name(ref RoutedMessage request, scoped ReadOnlySpan<byte> host)
     {
-        if (request.Notes.RedirectHosts.Count < MostTargets && request.Node.State.Nodes[_number].Directory.FindHost(host) is { } peer)
+        if (request.Notes.RedirectHosts.Count < MostTargets && Find(request, host) is { } peer)
         {
             request.Notes.RedirectHosts.Add(peer);
         }

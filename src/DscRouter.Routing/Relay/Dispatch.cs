@@ -96,6 +96,7 @@ internal static class Dispatch
 
             // A copy follows no redirect, so not a remembered one either.
             notes.Redirects = Redirection.MostRedirects;
+            notes.Importance = original.NotesIfAny.Importance;
             notes.Variables.CopyFrom(original.NotesIfAny.Variables);
             notes.TraceRules.AddRange(original.NotesIfAny.TraceRules);
             var request = new RoutedMessage(original.Message, original.Node, original.Sender, original.Now, notes)

@@ -37,22 +37,22 @@ internal static class Forwarding
     public static void Release(PendingRequest waiting, long now)
     {
         var (origin, notes) = (waiting.Errand.Origin, waiting.Notes);
-        var errand = waiting.Errand.Under(origin.Node.View);
-        var refusal = now >= errand.Deadline || origin.IsClosed ? Refusal.Timeout : null;
-        if (refusal is null)
+        var refusal = now >= waiting.Errand.Deadline || origin.IsClosed ? Refusal.Timeout : null;
+        for (var view = origin.Node.View; refusal is null || (refusal.DependsOnPeers && IsReplaced(origin, ref view));)
         {
             // One that waited for a connection's rate has paid for that connection.
+            var errand = waiting.Errand.Under(view);
             var request = new RoutedMessage(waiting.Message, errand.View.Node, origin.Peer, now, notes) { Tried = waiting.Tried };
             var decision = notes.Channel is RelayConnection paid && paid.CandidacyFor(waiting.Message.Application) == Candidacy.Usable
                 ? new Decision(paid.Peer, errand.Destination, null)
                 : RequestPath.Choose(ref request, errand.Destination);
-            refusal = Dispatch.Send(ref request, decision, errand);
+            if ((refusal = Dispatch.Send(ref request, decision, errand)) is null)
+            {
+                return;
+            }
         }
 
-        if (refusal is not null)
-        {
-            Answering.Refuse(waiting, null, refusal, now);
-        }
+        Answering.Refuse(waiting, null, refusal, now);
     }
 
     /// <summary>Sends each of a list of a connection's requests elsewhere, or else answers it.</summary>

@@ -77,7 +77,7 @@ internal sealed class Replies(RelayConnection owner, LocalCapabilities local)
         var objection = AnswerPath.Walk(ref answer);
         if ((objection is { Answer: null } ? objection : AnswerPath.Deliver(ref answer, exchange)) is { } discard)
         {
-            Discard(discard, exchange, answer.NotesIfAny);
+            Discard(discard, exchange with { Refusal = discard, Result = ending.Result }, answer.NotesIfAny);
         }
         else
         {

@@ -25,12 +25,12 @@ internal static class EditCommands
         .WithExamples("delete peer hss3", "delete tables/by-imsi/records/00102");
 
     public static Command Activate() =>
-        ByPath("activate", "Put a node, listener, peer or connection into service.", (router, path, options) =>
+        ByPath("activate", "Put a node, listener, peer, connection or server pool into service.", (router, path, options) =>
                 router.Operations.ActivateAsync(new() { Path = path, Options = options }))
             .WithExamples("activate peer hss1");
 
     public static Command Deactivate() =>
-        ByPath("deactivate", "Take a node, listener, peer or connection out of service.", (router, path, options) =>
+        ByPath("deactivate", "Take a node, listener, peer, connection or server pool out of service.", (router, path, options) =>
                 router.Operations.DeactivateAsync(new() { Path = path, Options = options }))
             .WithExamples("deactivate peer hss1 --comment Upgrade", "deactivate listener 127.0.0.1:3868 --mode abort");
 
