@@ -42,7 +42,7 @@ internal sealed class DiameterAgent(NodeServices services, string? dataFolder = 
 
     /// <summary>Does all of a change that can fail. There is one change at a time, and none takes effect once the agent stops.</summary>
     /// <exception cref="IOException">
-    /// An address or a file cannot be used, and all is as it was. For an address, <c>Data["listener"]</c> is its model.
+    /// An address, a transport or a file cannot be used, and all is as it was. See <see cref="ListenerPlan.Culprit"/>.
     /// </exception>
     public AgentChange Prepare(RoutingSnapshot snapshot)
     {

@@ -1,6 +1,7 @@
 using DscRouter.Diameter.Dictionary;
 using DscRouter.Diameter.Peers;
 using DscRouter.Routing.Relay;
+using DscRouter.Routing.Status;
 using DscRouter.Telemetry.Counters;
 using Prometheus;
 
@@ -64,6 +65,7 @@ internal sealed class DiameterMetrics(DiameterAgent agent, MetricFactory metrics
         Readings.Register(registry, readings =>
         {
             agent.Tracer.Report(readings);
+            PathReader.Report(agent.Nodes, readings);
             ReportFindings(agent, readings);
             foreach (var state in agent.State.All)
             {

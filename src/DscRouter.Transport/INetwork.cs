@@ -7,6 +7,10 @@ namespace DscRouter.Transport;
 /// <summary>Where links come from.</summary>
 internal interface INetwork
 {
+    /// <summary>Makes sure that this machine has what the transport needs.</summary>
+    /// <exception cref="IOException">It lacks a library, a module or a privilege. The message names the remedy.</exception>
+    void Require(EndpointSettings settings);
+
     /// <summary>Takes an address. Connections to it wait until <see cref="IListener.Serve"/>.</summary>
     /// <exception cref="IOException">The address cannot be used. The message says why.</exception>
     IListener Bind(ListenerSettings settings);
@@ -19,6 +23,9 @@ internal interface INetwork
 internal interface IListener : IDisposable
 {
     IPEndPoint LocalEndPoint { get; }
+
+    /// <summary>The UDP or TCP port that carries its SCTP, or 0.</summary>
+    int CarrierPort => 0;
 
     /// <summary>Starts to accept, or changes how and for whom. The address stays the one that was bound.</summary>
     void Serve(ListenerSettings settings, ILinkAcceptor acceptor);

@@ -2,6 +2,7 @@ using System.ComponentModel;
 using System.Net;
 using System.Net.Sockets;
 using DscRouter.Transport.Links;
+using DscRouter.Transport.Listening;
 using DscRouter.Transport.Settings;
 using DscRouter.Transport.Streams;
 
@@ -47,26 +48,16 @@ internal sealed class SocketListener : IListener
         Socket? socket = null;
         try
         {
-            var address = IPAddress.TryParse(settings.Address, out var literal)
-                ? literal
-                : Dns.GetHostAddresses(settings.Address).MinBy(found => found.AddressFamily)
-                    ?? throw new SocketException((int)SocketError.HostNotFound);
+            var address = LocalEnds.AddressOf(settings);
             socket = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
-            socket.Bind(new IPEndPoint(address, settings.Port));
+            socket.Bind(new IPEndPoint(address, settings.Sctp?.CarrierPort ?? settings.Port));
             socket.Listen();
             return socket;
         }
         catch (SocketException failure)
         {
             socket?.Dispose();
-            var why = failure.SocketErrorCode switch
-            {
-                SocketError.AddressAlreadyInUse => "the port is in use. Stop the program that has it, or choose another.",
-                SocketError.AddressNotAvailable => "this machine has no such address.",
-                SocketError.AccessDenied => "permission denied. Ports below 1024 need CAP_NET_BIND_SERVICE.",
-                _ => $"{failure.Message}.",
-            };
-            throw new IOException($"cannot listen on {settings}: {why}", failure);
+            throw LocalEnds.Failure(settings, failure);
         }
     }
 

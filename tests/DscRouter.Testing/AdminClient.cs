@@ -12,11 +12,13 @@ internal sealed class AdminClient : IDisposable
     private readonly GrpcChannel _channel;
 
     /// <param name="token">Empty for none.</param>
-    public AdminClient(string address, string token, SslClientAuthenticationOptions tls = null)
+    public AdminClient(string address, string token, SslClientAuthenticationOptions tls = null, NetworkNamespace inside = null)
     {
         _channel = GrpcChannel.ForAddress(address, new GrpcChannelOptions
         {
-            HttpHandler = new SocketsHttpHandler { UseProxy = false, SslOptions = tls ?? new() },
+            HttpHandler = new SocketsHttpHandler { UseProxy = false, SslOptions = tls ?? new(), ConnectCallback = inside is null
+                ? null
+                : inside.ConnectAsync },
             DisposeHttpClient = true,
             MaxReceiveMessageSize = null,
         });

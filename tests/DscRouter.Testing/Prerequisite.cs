@@ -1,3 +1,7 @@
+using System.Runtime.InteropServices;
+using DscRouter.Transport.Sctp.Kernel;
+using DscRouter.Transport.Sctp.Library;
+
 namespace DscRouter.Testing;
 
 /// <summary>What a test needs from outside the checkout. Without it the test is skipped, saying why.</summary>
@@ -15,6 +19,18 @@ internal static class Prerequisite
 
     /// <summary>A file or folder that a Debian package installs.</summary>
     public static string PackageFile(string path, string package) => Path.Exists(path) ? path : Missing(path, package);
+
+    /// <summary>libusrsctp and, for raw IP, the privilege and a kernel that leaves SCTP alone.</summary>
+    public static void Usrsctp(bool overRawIp = false)
+    {
+        if (!NativeLibrary.TryLoad("libusrsctp.so.2", out _))
+        {
+            Missing("libusrsctp", "libusrsctp2");
+        }
+
+        Assert.SkipWhen(overRawIp && KernelStack.IsAvailable, "This kernel has SCTP, and would abort the associations of libusrsctp.");
+        Assert.SkipWhen(overRawIp && !RawStack.IsPermitted, "SCTP over raw IP needs CAP_NET_RAW.");
+    }
 
     /// <summary>A file of the public captures and samples, which are kept beside the checkout and not in it.</summary>
     public static string SharedFile(string name)

@@ -10,8 +10,6 @@ internal sealed partial class RouterProcess : IDisposable
 
     public static readonly string[] FreePorts = ["--http", "127.0.0.1:0", "--admin", "127.0.0.1:0"];
 
-    private static readonly HttpClient Client = new(new SocketsHttpHandler { UseProxy = false });
-
     private readonly string[] _arguments;
 
     private RouterProcess(string yaml, string[] more)
@@ -31,10 +29,17 @@ internal sealed partial class RouterProcess : IDisposable
     /// <summary>A program and its arguments to run the router through.</summary>
     public string[] Launcher { get; set; } = [];
 
+    /// <summary>Where it runs, if not on this host.</summary>
+    public NetworkNamespace Inside { get; set; }
+
     public ChildProcess Process { get; private set; }
 
     /// <summary>The listeners of all nodes, as the router printed them.</summary>
     public IPEndPoint[] Addresses => [.. Listeners().Matches(Process.Output).Select(match => IPEndPoint.Parse(match.Groups[1].Value))];
+
+    /// <summary>Those of the listeners that have one.</summary>
+    public int[] CarrierPorts =>
+        [.. Listeners().Matches(Process.Output).Where(match => match.Groups[2].Success).Select(match => int.Parse(match.Groups[2].Value))];
 
     public IPEndPoint Address => Addresses[0];
 
@@ -44,6 +49,9 @@ internal sealed partial class RouterProcess : IDisposable
     public string Admin => AdminAddress().Match(Process.Output).Groups[1].Value;
 
     public string Token => File.ReadAllText(Path.Combine(Data, "admin.token")).Trim();
+
+    private HttpClient Client =>
+        field ??= new(new SocketsHttpHandler { UseProxy = false, ConnectCallback = Inside is null ? null : Inside.ConnectAsync });
 
     /// <param name="yaml">Null for no configuration file.</param>
     public static Task<RouterProcess> StartAsync(string yaml, params string[] more) => StartAsync(yaml, _ => { }, more);
@@ -77,13 +85,13 @@ internal sealed partial class RouterProcess : IDisposable
     public async Task RestartAsync()
     {
         Process?.Dispose();
-        string[] command = [.. Launcher, Executable, .. _arguments];
+        string[] command = [.. Inside?.Launcher ?? [], .. Launcher, Executable, .. _arguments];
         Process = new ChildProcess(command[0], command[1..], environment: Environment);
         await Process.WaitForAsync("Stop with Ctrl+C");
     }
 
     /// <param name="token">By default the router's own.</param>
-    public AdminClient Connect(string token = null) => new($"http://{Admin}", token ?? Token);
+    public AdminClient Connect(string token = null) => new($"http://{Admin}", token ?? Token, inside: Inside);
 
     public Task<HttpResponseMessage> GetAsync(string path) => Client.GetAsync($"{Http}{path}");
 
@@ -98,7 +106,7 @@ internal sealed partial class RouterProcess : IDisposable
         Folder.Dispose();
     }
 
-    [GeneratedRegex(@"listens on \w+://(\S+)")]
+    [GeneratedRegex(@"listens on \w+://([^\s,/]+)(?:/(\d+))?")]
     private static partial Regex Listeners();
 
     [GeneratedRegex(@"(?<=Metrics are at )https?://[^/\s]+")]

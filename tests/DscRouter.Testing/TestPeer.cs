@@ -15,9 +15,10 @@ internal sealed class TestPeer : IDisposable
     private readonly Channel<byte[]> _watchdogAnswers = Channel.CreateUnbounded<byte[]>();
     private volatile TaskCompletionSource _pause;
 
+    /// <param name="socket">Null if the stream has none.</param>
     public TestPeer(Socket socket, string host, Stream stream = null)
     {
-        socket.NoDelay = true;
+        socket?.NoDelay = true;
         (_socket, _stream, Host) = (socket, stream ?? new NetworkStream(socket), host);
         _ = Task.Run(ReadAsync);
     }
@@ -59,6 +60,14 @@ internal sealed class TestPeer : IDisposable
     /// <summary>Connects and exchanges capabilities. The realm is the host without its first label.</summary>
     public static async Task<TestPeer> ConnectAsync(IPEndPoint address, string host, params uint[] applications) =>
         await (await OpenAsync(address, host)).GreetAsync(TestMessage.Cer(host, null, applications));
+
+    /// <summary>Connects from inside a namespace, and exchanges capabilities.</summary>
+    public static async Task<TestPeer> ConnectAsync(NetworkNamespace inside, IPEndPoint address, string host, params uint[] applications)
+    {
+        var socket = inside.NewSocket();
+        await socket.ConnectAsync(address).WaitAsync(Eventually.Patience);
+        return await new TestPeer(socket, host).GreetAsync(TestMessage.Cer(host, null, applications));
+    }
 
     /// <summary>Takes the agent's next connection, and reads its CER without answering.</summary>
     public static async Task<TestPeer> AcceptAsync(TcpListener listener, string host, SslServerAuthenticationOptions tls = null)
@@ -151,7 +160,7 @@ internal sealed class TestPeer : IDisposable
     public void Dispose()
     {
         _pause?.TrySetResult();
-        _socket.Dispose();
+        (_socket ?? (IDisposable)_stream).Dispose();
     }
 
     // The first round trip follows the agent's watchdogs to a peer that is back, and the second follows our answers to them.

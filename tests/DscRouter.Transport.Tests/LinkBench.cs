@@ -14,6 +14,10 @@ public enum LinkKind
     EventLoop,
     Portable,
     Tls,
+    SctpOverUdp,
+    SctpOverTcp,
+    RawSctp,
+    KernelSctp,
 }
 
 /// <summary>A network of one kind of link on a fake clock, and the runtime's own sockets to talk to.</summary>
@@ -25,8 +29,9 @@ internal sealed class LinkBench : IDisposable
 
     public LinkBench(LinkKind kind)
     {
+        Sctp = TestSctp.Settings(kind);
         Assert.SkipWhen(kind == LinkKind.EventLoop && !OperatingSystem.IsLinux(), "Event loops need epoll.");
-        Network = new SocketNetwork(Time, kind == LinkKind.EventLoop ? 1 : 0);
+        Network = new SocketNetwork(Time, kind is LinkKind.EventLoop or LinkKind.KernelSctp ? 1 : 0);
         if (kind == LinkKind.Tls)
         {
             _authority = new TestAuthority();
@@ -46,12 +51,21 @@ internal sealed class LinkBench : IDisposable
 
     public RecordingReceiver Receiver { get; } = new();
 
-    public DialSettings Dial(int port) => new("127.0.0.1", port, _tls, "far.test", null, 0);
+    /// <summary>For the next listeners and connections. Null for TCP and TLS.</summary>
+    public SctpSettings Sctp { get; set; }
 
-    public IListener Listen(int port = 0, AddressFilter allowed = null)
+    public DialSettings Dial(int port, int carrierPort = 0) =>
+        new("127.0.0.1", port, _tls, "far.test", null, 0) { Sctp = Sctp is null ? null : Sctp with { CarrierPort = carrierPort } };
+
+    public DialSettings Dial(IListener listener) => Dial(listener.LocalEndPoint.Port, listener.CarrierPort);
+
+    public IListener Listen(int port = 0, AddressFilter allowed = null, int carrierPort = 0, string address = "127.0.0.1")
     {
         var limits = new HandshakeLimits(TimeSpan.FromSeconds(10), 2);
-        var settings = new ListenerSettings("127.0.0.1", port, _tls, allowed ?? AddressFilter.Any, limits);
+        var settings = new ListenerSettings(address, port, _tls, allowed ?? AddressFilter.Any, limits)
+        {
+            Sctp = Sctp is null ? null : Sctp with { CarrierPort = carrierPort },
+        };
         var listener = Own(Network.Bind(settings));
         listener.Serve(settings, Acceptor);
         return listener;
@@ -66,19 +80,41 @@ internal sealed class LinkBench : IDisposable
         return socket;
     }
 
+    /// <summary>Both ends of an association, neither of them started.</summary>
+    public async Task<(Link Dialled, Link Accepted)> AssociateAsync(DialSettings dial)
+    {
+        var dialled = await Network.ConnectAsync(dial, CancellationToken.None).WaitAsync(Eventually.Patience);
+        _cleanups.Push(dialled.Abort);
+        var accepted = await Acceptor.NextLinkAsync();
+        _cleanups.Push(accepted.Abort);
+        return (dialled, accepted);
+    }
+
     /// <summary>A started link that the network accepted.</summary>
     public async Task<(Link Link, FarEnd Far)> AcceptAsync(IListener listener = null)
     {
+        if (Sctp is not null)
+        {
+            var (dialled, accepted) = await AssociateAsync(Dial(listener ?? Listen()));
+            return (Start(accepted), new SctpFarEnd(dialled));
+        }
+
         var socket = await ConnectAsync(listener ?? Listen());
         var stream = Wrap(socket);
         await ((stream as SslStream)?.AuthenticateAsClientAsync(_authority.Client(_authority.Issue("far.test"), "near.test"))
             ?? Task.CompletedTask).WaitAsync(Eventually.Patience);
-        return (Start(await Acceptor.NextLinkAsync()), new FarEnd(socket, stream));
+        return (Start(await Acceptor.NextLinkAsync()), new TcpFarEnd(socket, stream));
     }
 
     /// <summary>A started link that the network dialled.</summary>
     public async Task<(Link Link, FarEnd Far)> DialAsync()
     {
+        if (Sctp is not null)
+        {
+            var (dialled, accepted) = await AssociateAsync(Dial(Listen()));
+            return (Start(dialled), new SctpFarEnd(accepted));
+        }
+
         using var listener = new TcpListener(IPAddress.Loopback, 0);
         listener.Start();
         var dialling = Network.ConnectAsync(Dial(((IPEndPoint)listener.LocalEndpoint).Port), CancellationToken.None);
@@ -86,7 +122,7 @@ internal sealed class LinkBench : IDisposable
         var stream = Wrap(socket);
         await ((stream as SslStream)?.AuthenticateAsServerAsync(_authority.Server(_authority.Issue("far.test")))
             ?? Task.CompletedTask).WaitAsync(Eventually.Patience);
-        return (Start(await dialling.WaitAsync(Eventually.Patience)), new FarEnd(socket, stream));
+        return (Start(await dialling.WaitAsync(Eventually.Patience)), new TcpFarEnd(socket, stream));
     }
 
     public void Dispose()
@@ -102,7 +138,7 @@ internal sealed class LinkBench : IDisposable
 
     private Stream Wrap(Socket socket) => Own<Stream>(_tls is null ? new NetworkStream(socket) : new SslStream(new NetworkStream(socket)));
 
-    private Link Start(Link link)
+    public Link Start(Link link)
     {
         _cleanups.Push(link.Abort);
         link.Start(Receiver);
@@ -114,25 +150,5 @@ internal sealed class LinkBench : IDisposable
     {
         _cleanups.Push(resource.Dispose);
         return resource;
-    }
-}
-
-/// <summary>The other end of a link.</summary>
-internal sealed record FarEnd(Socket Socket, Stream Stream)
-{
-    public Task WriteAsync(params byte[] bytes) => Stream.WriteAsync(bytes).AsTask().WaitAsync(Eventually.Patience);
-
-    public async Task<byte[]> ReadAsync(int length)
-    {
-        var bytes = new byte[length];
-        await Stream.ReadExactlyAsync(bytes).AsTask().WaitAsync(Eventually.Patience);
-        return bytes;
-    }
-
-    public async Task<byte[]> ReadToEndAsync()
-    {
-        using var all = new MemoryStream();
-        await Stream.CopyToAsync(all).WaitAsync(Eventually.Patience);
-        return all.ToArray();
     }
 }

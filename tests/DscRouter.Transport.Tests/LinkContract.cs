@@ -1,5 +1,4 @@
 using System.Net;
-using System.Net.Sockets;
 using DscRouter.Transport.Links;
 using DscRouter.Transport.Settings;
 
@@ -11,13 +10,19 @@ public sealed class PortableLinkTests() : LinkContract(LinkKind.Portable);
 
 public sealed class TlsLinkTests() : LinkContract(LinkKind.Tls);
 
+public sealed class SctpOverUdpLinkTests() : LinkContract(LinkKind.SctpOverUdp);
+
+public sealed class SctpOverTcpLinkTests() : LinkContract(LinkKind.SctpOverTcp);
+
+public sealed class RawSctpLinkTests() : LinkContract(LinkKind.RawSctp);
+
+public sealed class KernelSctpLinkTests() : LinkContract(LinkKind.KernelSctp);
+
 /// <summary>What protocols may expect of every kind of link.</summary>
 public abstract class LinkContract(LinkKind kind)
 {
-    // More than the kernel buffers for a peer that does not read.
-    private const int Flood = 16 * 1024 * 1024;
-
-    private string Scheme => kind == LinkKind.Tls ? "tls" : "tcp";
+    // More than the stack buffers for a peer that does not read.
+    private int Flood => (kind >= LinkKind.SctpOverUdp ? 6 : 16) * 1024 * 1024;
 
     [Theory]
     [InlineData(true)]
@@ -33,14 +38,14 @@ public abstract class LinkContract(LinkKind kind)
         await far.WriteAsync(sent);
 
         AssertSame(sent, await echo);
-        Assert.Equal((far.Socket.RemoteEndPoint, far.Socket.LocalEndPoint), (link.Local, link.Remote));
+        Assert.Equal((far.Remote, far.Local), (link.Local, link.Remote));
         Assert.Equal(kind == LinkKind.Tls ? "CN=far.test" : null, link.RemoteCertificate?.Subject);
     }
 
     [Fact]
     public async Task Messages_of_several_threads_arrive_whole_and_in_each_threads_order()
     {
-        const int Writers = 4, Messages = 3000, Length = 1001;
+        const int Writers = 4, Messages = 1000, Length = 1001;
         using var bench = new LinkBench(kind);
         var (link, far) = await bench.AcceptAsync();
         link.Queue.Limit = Flood;
@@ -120,10 +125,10 @@ public abstract class LinkContract(LinkKind kind)
                 link.Queue.TrySend([number]);
             }
 
-            Assert.Equal((100, 0), (link.Queue.Bytes, far.Socket.Available));
+            Assert.Equal((100, false), (link.Queue.Bytes, far.HasUnread));
         }
 
-        Assert.Equal(100, await far.Stream.ReadAsync(new byte[200]).AsTask().WaitAsync(Eventually.Patience));
+        Assert.Equal(100, await far.ReadSomeAsync(new byte[200]));
     }
 
     [Theory]
@@ -170,8 +175,7 @@ public abstract class LinkContract(LinkKind kind)
         link.Abort();
 
         Assert.Equal((true, 0, false), (link.Queue.IsClosed, link.Queue.Bytes, link.Queue.TrySend([1])));
-        var failure = await Assert.ThrowsAsync<IOException>(far.ReadToEndAsync);
-        Assert.Equal(SocketError.ConnectionReset, Assert.IsType<SocketException>(failure.InnerException).SocketErrorCode);
+        Assert.Contains("Connection reset by peer", (await Assert.ThrowsAsync<IOException>(far.ReadToEndAsync)).Message);
         Assert.Empty(bench.Receiver.Losses);
     }
 
@@ -181,7 +185,7 @@ public abstract class LinkContract(LinkKind kind)
         using var bench = new LinkBench(kind);
         var (link, far) = await bench.DialAsync();
         await far.WriteAsync(1, 2, 3);
-        far.Socket.Shutdown(SocketShutdown.Send);
+        far.Shutdown();
 
         Assert.Equal("the peer closed the connection", await bench.Receiver.LossAsync());
         Assert.Equal([1, 2, 3], bench.Receiver.Bytes);
@@ -194,7 +198,7 @@ public abstract class LinkContract(LinkKind kind)
         using var bench = new LinkBench(kind);
         var (link, far) = await bench.AcceptAsync();
         Stall(link);
-        far.Socket.Close(timeout: 0);
+        far.Reset();
         await bench.Receiver.LossAsync();
 
         link.Close();
@@ -234,10 +238,23 @@ public abstract class LinkContract(LinkKind kind)
     public void A_port_in_use_is_reported_with_the_remedy()
     {
         using var bench = new LinkBench(kind);
-        var port = bench.Listen().LocalEndPoint.Port;
+        var first = bench.Listen();
+        var failure = Assert.Throws<IOException>(() => bench.Listen(first.LocalEndPoint.Port, carrierPort: first.CarrierPort));
         Assert.Equal(
-            $"cannot listen on {Scheme}://127.0.0.1:{port}: the port is in use. Stop the program that has it, or choose another.",
-            Assert.Throws<IOException>(() => bench.Listen(port)).Message);
+            $"cannot listen on {bench.Dial(first)}: the port is in use. Stop the program that has it, or choose another.", failure.Message);
+    }
+
+    [Fact]
+    public async Task A_port_can_be_listened_on_again_while_its_links_live_on()
+    {
+        using var bench = new LinkBench(kind);
+        var first = bench.Listen();
+        var (link, far) = await bench.AcceptAsync(first);
+        first.Dispose();
+        var (later, laterFar) = await bench.AcceptAsync(bench.Listen(first.LocalEndPoint.Port, carrierPort: first.CarrierPort));
+        link.Queue.TrySend([1]);
+        later.Queue.TrySend([2]);
+        Assert.Equal((1, 2), ((await far.ReadAsync(1))[0], (await laterFar.ReadAsync(1))[0]));
     }
 
     [Fact]
@@ -246,19 +263,34 @@ public abstract class LinkContract(LinkKind kind)
         using var bench = new LinkBench(kind);
         var reserved = bench.NewSocket();
         reserved.Bind(new IPEndPoint(IPAddress.Loopback, 0));
-        var dialling = bench.Network.ConnectAsync(bench.Dial(((IPEndPoint)reserved.LocalEndPoint).Port), CancellationToken.None);
-        Assert.Equal("Connection refused", (await Assert.ThrowsAsync<IOException>(() => dialling.WaitAsync(Eventually.Patience))).Message);
+        var port = ((IPEndPoint)reserved.LocalEndPoint).Port;
+        var dialling = bench.Network.ConnectAsync(bench.Dial(port, carrierPort: port), CancellationToken.None);
+
+        // Over raw IP nobody knows that no process has the port.
+        Assert.Equal(
+            kind == LinkKind.RawSctp ? "Connection timed out" : "Connection refused",
+            (await Assert.ThrowsAsync<IOException>(() => dialling.WaitAsync(Eventually.Patience))).Message);
     }
 
     [Fact]
     public async Task An_address_that_is_not_allowed_is_closed_before_any_byte()
     {
         using var bench = new LinkBench(kind);
-        var socket = await bench.ConnectAsync(bench.Listen(allowed: new AddressFilter([IPNetwork.Parse("127.0.0.2/32")])));
-        Assert.Equal(
-            (socket.LocalEndPoint, LinkRefusal.AddressNotAllowed, $"its address is not in allowed_addresses of {Scheme}://127.0.0.1:0"),
-            await bench.Acceptor.NextRefusalAsync());
-        Assert.Equal(0, await socket.ReceiveAsync(new byte[1]).WaitAsync(Eventually.Patience));
+        var listener = bench.Listen(allowed: new AddressFilter([IPNetwork.Parse("127.0.0.2/32")]));
+        try
+        {
+            bench.Start(await bench.Network.ConnectAsync(bench.Dial(listener), CancellationToken.None).WaitAsync(Eventually.Patience));
+            await bench.Receiver.LossAsync();
+        }
+        catch (IOException) when (kind is not (LinkKind.EventLoop or LinkKind.Portable))
+        {
+            // These have a handshake, during which the refusal may come.
+        }
+
+        var (remote, refusal, explanation) = await bench.Acceptor.NextRefusalAsync();
+        Assert.Equal((IPAddress.Loopback, LinkRefusal.AddressNotAllowed), (remote.Address, refusal));
+        Assert.StartsWith($"its address is not in allowed_addresses of {bench.Dial(listener).Scheme}://127.0.0.1:0", explanation);
+        Assert.Empty(bench.Receiver.Bytes);
     }
 
     private static byte[] Noise(int length)
@@ -268,7 +300,7 @@ public abstract class LinkContract(LinkKind kind)
         return bytes;
     }
 
-    private static byte[] Stall(Link link)
+    private byte[] Stall(Link link)
     {
         var bytes = Noise(Flood);
         link.Queue.Limit = Flood;

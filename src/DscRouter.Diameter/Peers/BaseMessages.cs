@@ -100,7 +100,9 @@ internal sealed class BaseMessages(uint originStateId, TimeProvider time)
 
     private void WriteCapabilities(ref AvpWriter writer, Link link, Advertisement advertisement)
     {
-        foreach (var address in advertisement.HostAddresses.DefaultIfEmpty(link.Local.Address))
+        foreach (var address in advertisement.HostAddresses.IsEmpty
+            ? link.LocalAddresses.Take(Advertisement.LongestList)
+            : advertisement.HostAddresses)
         {
             writer.Address(AvpCode.HostIpAddress, address);
         }

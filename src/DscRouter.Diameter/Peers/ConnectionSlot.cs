@@ -72,6 +72,13 @@ internal sealed class ConnectionSlot : IConnectionOwner
     {
         _watchdog.FollowSettings();
         Established?.ApplyLimits();
+        if (Established is { Link: var link } connection && (connection.Dial is null
+            ? _context.Listeners.FirstOrDefault(listener => listener.WouldAccept(link))?.Settings
+            : (EndpointSettings?)Dialler.Target) is { } endpoint)
+        {
+            link.Follow(endpoint);
+        }
+
         (Established ?? _connections.Initiator)?.Peer = Settings;
     }
 

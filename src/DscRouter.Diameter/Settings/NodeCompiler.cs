@@ -18,7 +18,8 @@ internal sealed class NodeCompiler(DiameterConfiguration model, DiameterDictiona
     // Stands in for the host of a group, and for a host or realm that was refused, so that checking can go on.
     private static readonly DiameterIdentity NoHost = DiameterIdentity.Parse("*");
 
-    private readonly EndpointCompiler _endpoints = new(problems, model.TlsProfiles, PlainPort, TlsPort);
+    private readonly EndpointCompiler _endpoints = new(
+        problems, model.TlsProfiles, new(problems, model.SctpProfiles, new DiameterPayload(limits.MessageBytes)), PlainPort, TlsPort);
     private readonly Dictionary<string, CapabilitySetSettings> _capabilitySets =
         new NameScope(problems).Compile(model.CapabilitySets, "capability set", new CapabilitySetCompiler(dictionary).Compile);
 

@@ -3,7 +3,7 @@ using DscRouter.Api.Validation;
 using DscRouter.Provisioning.Objects;
 using DscRouter.Provisioning.Stores;
 using DscRouter.Routing;
-using Google.Protobuf;
+using DscRouter.Routing.Lifecycle;
 using Google.Protobuf.WellKnownTypes;
 using Google.Rpc;
 using Microsoft.Extensions.Logging;
@@ -137,7 +137,7 @@ internal sealed partial class LiveConfiguration
         catch (IOException failure)
         {
             var problems = new Problems();
-            problems.Add(failure.Data["listener"] as IMessage ?? new Listener(), Listener.PortFieldNumber, failure.Message);
+            problems.Add(failure.Data[ListenerPlan.Culprit] as Place? ?? new(new Listener(), Listener.PortFieldNumber), failure.Message);
             throw new RefusalException(Code.FailedPrecondition, failure.Message, Findings.Of(problems, compilation.Model));
         }
     }

@@ -64,7 +64,8 @@ internal sealed record Generation(
         {
             relay.Settle();
             node.Update(settings, [.. Listeners.Where(listener => listener.Node == settings.Name)
-                .Select(listener => new BoundListener(listener.Settings, listener.Held.LocalEndPoint))]);
+                .Select(listener =>
+                    new BoundListener(listener.Settings, listener.Held.LocalEndPoint, listener.Held.Actual.Sctp?.CarrierPort ?? 0))]);
         }
 
         foreach (var (node, _) in Removed)

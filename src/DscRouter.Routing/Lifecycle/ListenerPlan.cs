@@ -1,8 +1,10 @@
 using System.Net.Sockets;
 using DscRouter.Api.V1;
+using DscRouter.Api.Validation;
 using DscRouter.Transport;
 using DscRouter.Transport.Listening;
 using DscRouter.Transport.Settings;
+using Google.Protobuf;
 
 namespace DscRouter.Routing.Lifecycle;
 
@@ -13,6 +15,9 @@ internal sealed record AgentListener(string Node, int Order, ListenerSettings Se
 /// <summary>The listeners of a snapshot, bound but not yet serving, and the way back to the present ones.</summary>
 internal sealed class ListenerPlan
 {
+    /// <summary>The key in a failure's <c>Data</c> of the <see cref="Place"/> that it is about.</summary>
+    public const string Culprit = "place";
+
     private readonly INetwork _network;
     private readonly List<AgentListener> _leaving;
     private readonly List<HeldAddress> _bound = [];
@@ -22,6 +27,7 @@ internal sealed class ListenerPlan
     public ListenerPlan(INetwork network, IEnumerable<AgentListener> present, RoutingSnapshot snapshot)
     {
         (_network, _leaving) = (network, [.. present]);
+        RequireTransports(network, snapshot);
         var wanted = Wanted(snapshot).ToList();
         var held = wanted.Select(TakeOver).ToArray();
         try
@@ -65,6 +71,34 @@ internal sealed class ListenerPlan
         }
     }
 
+    private static void RequireTransports(INetwork network, RoutingSnapshot snapshot)
+    {
+        foreach (var (model, (node, _)) in snapshot.Model.Nodes.Zip(snapshot.Nodes).Where(pair => !pair.First.Inactive))
+        {
+            var peers = model.Peers.ToDictionary(peer => peer.Name);
+            IEnumerable<(IMessage Model, EndpointSettings Settings)> endpoints =
+            [
+                .. model.Listeners.Zip(node.Listeners),
+                .. node.Peers.Where(peer => peer.IsActive).SelectMany(peer => peers[peer.Name].Connections.Zip(peer.Connections)),
+            ];
+            foreach (var endpoint in endpoints.Where(endpoint => endpoint.Settings.IsActive))
+            {
+                try
+                {
+                    network.Require(endpoint.Settings);
+                }
+                catch (IOException failure)
+                {
+                    failure.Data[Culprit] = new Place(endpoint.Model, Listener.TransportFieldNumber);
+                    throw;
+                }
+            }
+        }
+    }
+
+    private static bool SharePort(ListenerSettings one, ListenerSettings other) =>
+        new[] { one.Port, one.Sctp?.CarrierPort }.Intersect([other.Port, other.Sctp?.CarrierPort]).Any(port => port > 0);
+
     private static IEnumerable<Wish> Wanted(RoutingSnapshot snapshot) =>
         from node in snapshot.Nodes.Zip(snapshot.Model.Nodes, (node, model) => (node.Settings, Model: model))
         from listener in node.Settings.Listeners.Index()
@@ -75,7 +109,7 @@ internal sealed class ListenerPlan
 
     private HeldAddress? TakeOver(Wish wish)
     {
-        var match = _leaving.Find(old => old.Settings.Address == wish.Settings.Address && (wish.Settings.Port == 0
+        var match = _leaving.Find(old => old.Settings.HasSameSocket(wish.Settings) && (wish.Settings.Port == 0
             ? (old.Settings.Port, old.Node, old.Order) == (0, wish.Node, wish.Order)
             : old.Held.LocalEndPoint.Port == wish.Settings.Port));
         _leaving.Remove(match!);
@@ -85,7 +119,7 @@ internal sealed class ListenerPlan
     /// <returns>Null if a listener that is going away may be what has the port.</returns>
     private HeldAddress? Bind(Wish wish, bool mayRelease)
     {
-        var rivals = _leaving.Select(old => old.Held).Where(old => old.LocalEndPoint.Port == wish.Settings.Port).Except(_released).ToList();
+        var rivals = _leaving.Select(old => old.Held).Where(old => SharePort(old.Actual, wish.Settings)).Except(_released).ToList();
         if (mayRelease)
         {
             rivals.ForEach(rival => rival.Release());
@@ -105,7 +139,8 @@ internal sealed class ListenerPlan
                 return null;
             }
 
-            failure.Data["listener"] = wish.Model;
+            failure.Data[Culprit] = new Place(
+                wish.Model, wish.Settings.Sctp?.IsCarried == true ? Listener.CarrierPortFieldNumber : Listener.PortFieldNumber);
             throw;
         }
     }

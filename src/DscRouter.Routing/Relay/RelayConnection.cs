@@ -47,6 +47,10 @@ internal sealed class RelayConnection : Channel, IConnectionHandler
 
     public Replies Replies { get; }
 
+    public Link Link => _connection.Link;
+
+    public DateTimeOffset OpenTime => _connection.OpenTime;
+
     public override DialSettings? Dial => _connection.Dial;
 
     public override bool IsClosed => Queue.IsClosed;
@@ -167,7 +171,7 @@ internal sealed class RelayConnection : Channel, IConnectionHandler
                 Message = message,
                 IsReceived = isReceived,
                 Peer = Peer,
-                Link = _connection.Link,
+                Link = Link,
                 Request = request,
                 Notes = notes,
                 Client = client,

@@ -22,6 +22,7 @@ internal static class AlarmReader
         [
             .. agent.Nodes.SelectMany(node => node.Node.Report(peer => peer.ActiveSince <= settled && !IsHealthy(peer))
                 .SelectMany(peer => OfPeer($"{node.Name}/{peer.Settings.Name}", peer, settled))),
+            .. agent.Nodes.SelectMany(node => PathReader.Read(node.Relay).Select(path => OfPath(node.Name, path))).OfType<Alarm>(),
             .. agent.Listeners.Select(OfListener).OfType<Alarm>(),
             .. profiles.Select(profile => OfCertificate(profile, clock.Provider.GetUtcNow())).OfType<Alarm>(),
         ];
@@ -91,6 +92,15 @@ internal static class AlarmReader
         _ when lastFailure.Length > 0 => lastFailure.TrimEnd('.'),
         _ => isDialled ? "our first attempt to connect has had no answer" : "it has not connected to us",
     };
+
+    // An address that the peer lists but that never answers is a path that will not help either.
+    private static Alarm? OfPath(string node, PeerPath path) => path.Status.State == PathState.Active || path.IsNew ? null : New(
+        "path_down",
+        $"{node}/{path.Peer.Name}/{path.Status.Address}",
+        Severity.Minor,
+        path.Status.State == PathState.Inactive
+            ? $"This address of {path.Peer.Host} has stopped answering, and its association has fewer paths left."
+            : $"{path.Peer.Host} lists this address, but has never answered on it. Check the routes, or bind the peer to fewer.");
 
     private static Alarm? OfListener(AgentListener listener) => listener.Held.Failure is not { } failure ? null : New(
         "listener_down",

@@ -81,7 +81,7 @@ internal sealed class StatusReader(RunningNode node, IReadOnlyList<AgentListener
         var held = listeners.FirstOrDefault(bound => ReferenceEquals(bound.Settings, listener))?.Held;
         return new ListenerStatus
         {
-            Address = held is null ? $"{listener}" : $"{listener.Scheme}://{held.LocalEndPoint}",
+            Address = $"{held?.Actual ?? listener}",
             Requested = Requested(listener.IsActive),
             Actual = held is null ? ActualState.Inactive : held.Failure is null ? ActualState.Up : ActualState.Down,
         };
@@ -135,7 +135,8 @@ internal sealed class StatusReader(RunningNode node, IReadOnlyList<AgentListener
         var status = new PeerConnectionStatus { Actual = ActualStates.Of(slot), LastFailure = slot.LastFailure };
         if (slot is { Connection: { Link: var link } connection, Handler: RelayConnection relay })
         {
-            status.Address = $"{(link.RemoteCertificate is null ? "tcp" : "tls")}://{link.Remote}";
+            status.Address = $"{link.Scheme}://{link.Remote}";
+            status.Association = link.Association();
             status.LocalAddress = $"{link.Local}";
             status.Incoming = connection.Dial is null;
             status.Requested = Requested(!relay.IsRetiring);

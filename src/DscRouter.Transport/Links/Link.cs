@@ -1,5 +1,7 @@
 using System.Net;
 using System.Security.Cryptography.X509Certificates;
+using DscRouter.Api.V1;
+using DscRouter.Transport.Settings;
 
 namespace DscRouter.Transport.Links;
 
@@ -34,6 +36,20 @@ internal abstract class Link
     public X509Certificate2? RemoteCertificate { get; init; }
 
     public SendQueue Queue { get; }
+
+    /// <summary>The transport, as in <see cref="EndpointSettings.Scheme"/>.</summary>
+    public virtual string Scheme => RemoteCertificate is null ? "tcp" : "tls";
+
+    /// <summary>More than one with multi-homing.</summary>
+    public virtual IReadOnlyList<IPAddress> LocalAddresses => [Local.Address];
+
+    /// <summary>With SCTP, the streams and paths as they are now. Null once the link has ended.</summary>
+    public virtual AssociationStatus? Association() => null;
+
+    /// <summary>Takes over those of the settings that can change while it is open.</summary>
+    public virtual void Follow(EndpointSettings settings)
+    {
+    }
 
     /// <summary>Comes before anything is sent.</summary>
     public void Start(ILinkReceiver receiver)
@@ -87,14 +103,22 @@ internal abstract class Link
     }
 
     /// <summary>Ends the link because of the peer or the network. The first cause is the one reported.</summary>
-    protected void Lose(string reason)
+    /// <param name="afterwards">Is called once the receiver has been told.</param>
+    protected void Lose(string reason, Action? afterwards = null)
     {
         var receiver = Interlocked.Exchange(ref _receiver, null);
         End(reset: false);
-        if (receiver is not null)
+        if (receiver is not null || afterwards is not null)
         {
             // A send can fail while its caller holds the receiver's locks.
-            ThreadPool.UnsafeQueueUserWorkItem(lost => lost.receiver.OnLost(lost.reason), (receiver, reason), preferLocal: false);
+            ThreadPool.UnsafeQueueUserWorkItem(
+                lost =>
+                {
+                    lost.receiver?.OnLost(lost.reason);
+                    lost.afterwards?.Invoke();
+                },
+                (receiver, reason, afterwards),
+                preferLocal: false);
         }
     }
 

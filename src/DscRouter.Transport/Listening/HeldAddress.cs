@@ -7,6 +7,7 @@ namespace DscRouter.Transport.Listening;
 internal sealed class HeldAddress
 {
     private readonly INetwork _network;
+    private readonly int _carrierPort;
     private IListener? _listener;
     private ILinkAcceptor? _acceptor;
     private volatile string? _failure;
@@ -16,12 +17,20 @@ internal sealed class HeldAddress
     {
         (_network, Settings) = (network, settings);
         _listener = network.Bind(settings);
-        LocalEndPoint = _listener.LocalEndPoint;
+        (LocalEndPoint, _carrierPort) = (_listener.LocalEndPoint, _listener.CarrierPort);
     }
 
     public ListenerSettings Settings { get; private set; }
 
     public IPEndPoint LocalEndPoint { get; }
+
+    /// <summary>The settings with the address and the ports that they came to mean.</summary>
+    public ListenerSettings Actual => Settings with
+    {
+        Address = $"{LocalEndPoint.Address}",
+        Port = LocalEndPoint.Port,
+        Sctp = Settings.Sctp is { } sctp ? sctp with { CarrierPort = _carrierPort } : null,
+    };
 
     /// <summary>Why it could not be taken back, if that is so.</summary>
     public string? Failure => _failure;
@@ -43,7 +52,7 @@ internal sealed class HeldAddress
     {
         try
         {
-            _listener ??= _network.Bind(Settings with { Address = $"{LocalEndPoint.Address}", Port = LocalEndPoint.Port });
+            _listener ??= _network.Bind(Actual);
             _listener.Serve(Settings, _acceptor!);
             _failure = null;
         }

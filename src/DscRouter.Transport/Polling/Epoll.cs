@@ -9,6 +9,7 @@ internal enum Readiness : uint
 {
     Readable = 0x001,
     Writable = 0x004,
+    Failed = 0x008,
 }
 
 /// <summary>A level-triggered epoll instance: see epoll(7).</summary>
@@ -45,9 +46,10 @@ internal sealed partial class Epoll : IDisposable
     public void Remove(SafeHandle file) => Control(Operation.Delete, file, 0, 0);
 
     /// <summary>Blocks until something is ready, and gives the number of events.</summary>
-    public int Wait()
+    /// <param name="blocks">False only looks.</param>
+    public int Wait(bool blocks)
     {
-        var count = epoll_wait(_handle, _events, MostEvents, -1);
+        var count = epoll_wait(_handle, _events, MostEvents, blocks ? -1 : 0);
         return count < 0 && Marshal.GetLastPInvokeError() == Interrupted ? 0 : Checked(count);
     }
 
@@ -58,6 +60,9 @@ internal sealed partial class Epoll : IDisposable
     }
 
     public void Wake() => Checked(eventfd_write(_wake, 1));
+
+    /// <summary>Takes back every <see cref="Wake"/> so far. There must have been one.</summary>
+    public void Rest() => Checked(eventfd_read(_wake, out _));
 
     public void Dispose()
     {
@@ -98,4 +103,7 @@ internal sealed partial class Epoll : IDisposable
 
     [LibraryImport("libc", SetLastError = true)]
     private static partial int eventfd_write(SafeHandle file, ulong value);
+
+    [LibraryImport("libc", SetLastError = true)]
+    private static partial int eventfd_read(SafeFileHandle file, out ulong value);
 }

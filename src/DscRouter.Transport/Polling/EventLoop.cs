@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using System.Net.Sockets;
+using System.Runtime.InteropServices;
 using DscRouter.Transport.Links;
 
 namespace DscRouter.Transport.Polling;
@@ -16,7 +16,9 @@ internal sealed class EventLoop : IDisposable
 {
     private readonly Epoll _epoll = new();
     private readonly ConcurrentDictionary<long, ReadyHandler> _handlers = new();
+    private readonly ConcurrentQueue<Signal> _signals = new();
     private readonly Thread _thread;
+    private volatile bool _isStopping;
     private long _lastToken = Epoll.WakeToken;
 
     public EventLoop(string name)
@@ -26,10 +28,11 @@ internal sealed class EventLoop : IDisposable
     }
 
     /// <summary>Prepares to watch a socket. Nothing is reported until the watch is given an interest.</summary>
-    public Watch Prepare(Socket socket, ReadyHandler handler) => new(this, socket, handler, Interlocked.Increment(ref _lastToken));
+    public Watch Prepare(SafeHandle socket, ReadyHandler handler) => new(this, socket, handler, Interlocked.Increment(ref _lastToken));
 
     public void Dispose()
     {
+        _isStopping = true;
         _epoll.Wake();
         _thread.Join();
         _epoll.Dispose();
@@ -38,16 +41,16 @@ internal sealed class EventLoop : IDisposable
     private void Run()
     {
         var buffer = new byte[64 * 1024];
-        while (true)
+        while (!_isStopping)
         {
-            var count = _epoll.Wait();
+            var count = _epoll.Wait(blocks: _signals.IsEmpty);
             using var batch = SendBatch.Begin();
             for (var i = 0; i < count; i++)
             {
                 var (token, readiness) = _epoll.EventAt(i);
                 if (token == Epoll.WakeToken)
                 {
-                    return;
+                    _epoll.Rest();
                 }
 
                 // Tokens are never reused, so an event that was in flight when its watch ended finds nothing.
@@ -56,11 +59,41 @@ internal sealed class EventLoop : IDisposable
                     handler(readiness, buffer);
                 }
             }
+
+            // A signal that is raised again by its own handler waits for the next round.
+            for (var left = _signals.IsEmpty ? 0 : _signals.Count; left > 0 && _signals.TryDequeue(out var signal); left--)
+            {
+                signal.Handle(buffer);
+            }
+        }
+    }
+
+    /// <summary>The place in the loop of something that has no socket. Raising it again before it is handled adds nothing.</summary>
+    internal sealed class Signal(EventLoop loop, ReadyHandler handler)
+    {
+        private bool _isRaised;
+
+        public void Raise()
+        {
+            if (!Interlocked.Exchange(ref _isRaised, true))
+            {
+                loop._signals.Enqueue(this);
+                if (Thread.CurrentThread != loop._thread)
+                {
+                    loop._epoll.Wake();
+                }
+            }
+        }
+
+        internal void Handle(Span<byte> buffer)
+        {
+            Interlocked.Exchange(ref _isRaised, false);
+            handler(Readiness.Readable, buffer);
         }
     }
 
     /// <summary>One socket's place in the loop. Dispose it before the socket.</summary>
-    internal sealed class Watch(EventLoop loop, Socket socket, ReadyHandler handler, long token) : IDisposable
+    internal sealed class Watch(EventLoop loop, SafeHandle socket, ReadyHandler handler, long token) : IDisposable
     {
         private readonly Lock _gate = new();
         private bool _isDisposed;
@@ -76,11 +109,11 @@ internal sealed class EventLoop : IDisposable
 
                 if (loop._handlers.TryAdd(token, handler))
                 {
-                    loop._epoll.Add(socket.SafeHandle, interest, token);
+                    loop._epoll.Add(socket, interest, token);
                 }
                 else
                 {
-                    loop._epoll.Modify(socket.SafeHandle, interest, token);
+                    loop._epoll.Modify(socket, interest, token);
                 }
             }
         }
@@ -92,7 +125,7 @@ internal sealed class EventLoop : IDisposable
                 _isDisposed = true;
                 if (loop._handlers.TryRemove(token, out _))
                 {
-                    loop._epoll.Remove(socket.SafeHandle);
+                    loop._epoll.Remove(socket);
                 }
             }
         }

@@ -18,7 +18,7 @@ internal sealed class PolledLink : Link
     {
         socket.Blocking = false;
         _socket = socket;
-        _watch = loop.Prepare(socket, OnReady);
+        _watch = loop.Prepare(socket.SafeHandle, OnReady);
     }
 
     /// <summary>Connects through the loop. After ConnectAsync, the runtime's poller would also wake for every packet.</summary>
@@ -33,7 +33,7 @@ internal sealed class PolledLink : Link
         {
             var settled = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
             EventLoop.Watch? watch = null;
-            using (watch = loop.Prepare(socket, (_, _) =>
+            using (watch = loop.Prepare(socket.SafeHandle, (_, _) =>
             {
                 watch!.Dispose();
                 settled.TrySetResult();

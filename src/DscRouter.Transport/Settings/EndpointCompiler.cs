@@ -7,7 +7,7 @@ using Google.Protobuf;
 namespace DscRouter.Transport.Settings;
 
 /// <summary>Checks and compiles the listeners and connections of one protocol, which supplies its default ports.</summary>
-internal sealed class EndpointCompiler(Problems problems, IEnumerable<TlsProfile> profiles, int plainPort, int tlsPort)
+internal sealed class EndpointCompiler(Problems problems, IEnumerable<TlsProfile> profiles, SctpCompiler sctp, int plainPort, int tlsPort)
 {
     private readonly Dictionary<string, TlsSettings?> _profiles =
         new NameScope(problems).Compile(profiles, "TLS profile", TlsSettings.Compile);
@@ -48,10 +48,14 @@ internal sealed class EndpointCompiler(Problems problems, IEnumerable<TlsProfile
             check.Number(Listener.PortFieldNumber, 0, IPEndPoint.MaxPort, DefaultPort(listener.Transport)),
             Tls(check, Listener.TlsFieldNumber, listener.Transport, listener.Tls),
             AddressFilter.Compile(check, Listener.AllowedAddressesFieldNumber, listener.AllowedAddresses),
-            limits);
+            limits)
+        {
+            Sctp = sctp.Compile(listener, check),
+        };
         if (_listeners.Find(other => Collide(other.Settings, settings)) is ({ } taken, var itsOwner))
         {
-            check.Fail(Listener.PortFieldNumber, $"needs another port: {itsOwner} already listens on {taken}.");
+            var field = settings.Sctp?.Kind == TransportKind.SctpTcp ? Listener.CarrierPortFieldNumber : Listener.PortFieldNumber;
+            check.Fail(field, $"needs another {check.Key(field)}: {itsOwner} already listens on {taken}.");
         }
 
         _listeners.Add((settings, owner));
@@ -76,11 +80,32 @@ internal sealed class EndpointCompiler(Problems problems, IEnumerable<TlsProfile
             Tls(check, Connection.TlsFieldNumber, connection.Transport, connection.Tls),
             serverName,
             local,
-            check.Number(Connection.LocalPortFieldNumber, 1, IPEndPoint.MaxPort, 0));
+            check.Number(Connection.LocalPortFieldNumber, 1, IPEndPoint.MaxPort, 0))
+        {
+            Sctp = sctp.Compile(connection, check),
+        };
     }
 
-    private static bool Collide(ListenerSettings one, ListenerSettings other) =>
-        one.Port != 0 && one.Port == other.Port && (Covers(one.Address, other.Address) || Covers(other.Address, one.Address));
+    private static bool Collide(ListenerSettings one, ListenerSettings other)
+    {
+        var shareAddress = AddressesOf(one).Any(its => AddressesOf(other).Any(theirs => Covers(its, theirs) || Covers(theirs, its)));
+        var port = PortOf(one);
+
+        // Listeners can share a UDP socket, but only one that is bound to the very same address.
+        return shareAddress && port.Number != 0 && port == PortOf(other)
+            && (port.Space != TransportKind.SctpUdp || one.Address != other.Address || (one.Port != 0 && one.Port == other.Port));
+
+        static IEnumerable<string> AddressesOf(ListenerSettings listener) =>
+            [listener.Address, .. listener.Sctp?.SecondaryAddresses.Select(address => $"{address}") ?? []];
+
+        static (TransportKind Space, int Number) PortOf(ListenerSettings listener) => listener.Sctp switch
+        {
+            null => (TransportKind.Tcp, listener.Port),
+            { Kind: TransportKind.SctpTcp } => (TransportKind.Tcp, listener.Sctp.CarrierPort),
+            { Kind: TransportKind.SctpUdp } => (TransportKind.SctpUdp, listener.Sctp.CarrierPort),
+            _ => (TransportKind.Sctp, listener.Port),
+        };
+    }
 
     private static bool Covers(string one, string other) =>
         one == other || (Addresses.TryParse(other, out _) && one == (other.Contains(':', StringComparison.Ordinal) ? "::" : "0.0.0.0"));

@@ -31,7 +31,7 @@ internal static partial class RouterHost
         using var store = new Store(Database.Open(data.Path), time);
         using var logs = Logs(options, time);
         var log = new EventJournal(new RateLimitedLogger(logs.CreateLogger("DscRouter"), time), time);
-        using var network = new SocketNetwork(time, SocketNetwork.DefaultEventLoops);
+        using var network = new SocketNetwork(time, SocketNetwork.DefaultEventLoops, log);
         var agent = new DiameterAgent(
             new NodeServices(network, new Clock(time), log, new BaseMessages(data.NextOriginStateId(time), time)), data.Path);
         using var provisioner = new Provisioner(store, new LiveConfiguration(store, agent, BuiltIn(), log, time), time);

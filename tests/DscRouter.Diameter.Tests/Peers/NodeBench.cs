@@ -118,6 +118,8 @@ internal sealed class NodeBench : INetwork, IDisposable
 
     public void Dispose() => Assert.DoesNotContain("internal error", Log.ToString());
 
+    void INetwork.Require(EndpointSettings settings) => throw new NotSupportedException();
+
     IListener INetwork.Bind(ListenerSettings settings) => throw new NotSupportedException();
 
     Task<Link> INetwork.ConnectAsync(DialSettings settings, CancellationToken cancellation)

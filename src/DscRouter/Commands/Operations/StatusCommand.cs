@@ -111,6 +111,17 @@ internal static class StatusCommand
         Detail("Local address", connection.LocalAddress);
         Detail("Open since", Time(connection.OpenTime));
         Detail("Last failure", connection.LastFailure);
+        if (connection.Association is { } association)
+        {
+            Detail("SCTP", $"{association.Stack}, {association.OutboundStreams} streams out and {association.InboundStreams} in");
+            Detail("Our addresses", association.LocalAddresses.Count > 1 ? string.Join(", ", association.LocalAddresses) : "");
+            foreach (var path in association.Paths)
+            {
+                var times = $"round trip {DurationText.Format(path.RoundTrip)}, timeout {DurationText.Format(path.Timeout)}";
+                Detail(path.Primary ? "Primary path" : "Path", $"{path.Address} is {Word(path.State)} ({times})");
+            }
+        }
+
         if (connection.Capabilities is { } said)
         {
             Detail("Product", $"{said.ProductName} (vendor {said.VendorId}, firmware {said.FirmwareRevision})".TrimStart());
