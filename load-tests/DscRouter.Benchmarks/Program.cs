@@ -8,8 +8,12 @@ switch (args)
     case ["bindings", .. var rest] when Count(rest, 5_000_000) is { } sessions:
         new BindingBenchmark(sessions).Run();
         return 0;
+    case ["transports"]:
+        await TransportBenchmark.RunAsync();
+        return 0;
     default:
-        Console.Error.WriteLine("usage: dotnet run --project load-tests/DscRouter.Benchmarks -- provisioning [RECORDS] | bindings [COUNT]");
+        Console.Error.WriteLine(
+            "usage: dotnet run --project load-tests/DscRouter.Benchmarks -- provisioning [RECORDS] | bindings [COUNT] | transports");
         return 2;
 }
 

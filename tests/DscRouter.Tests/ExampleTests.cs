@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.NetworkInformation;
 using System.Net.Sockets;
+using DscRouter.Api.V1;
 using static DscRouter.Testing.TestMessage;
 
 namespace DscRouter.Tests;
@@ -15,7 +16,7 @@ public sealed class ExampleTests : IDisposable
     public ExampleTests()
     {
         var taken = IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners()
-            .FirstOrDefault(at => at.Port is 3868 or 3871 or 3872);
+            .FirstOrDefault(at => at.Port is 3868 or 3871 or 3872 or 9900);
         Assert.SkipWhen(taken is not null, $"The examples need a port that another program listens on: {taken}");
     }
 
@@ -102,6 +103,24 @@ public sealed class ExampleTests : IDisposable
         {
             var call = Request(265, Rx, new(263, $"pcscf;{number}"), new(283, "localdomain"), new(8, [10, 45, 0, (byte)number]));
             Assert.Equal(pcrf, await pcscf.WhoAnswersAsync(call));
+        }
+    }
+
+    [Fact]
+    public async Task The_SCTP_example_relays_between_its_three_transports()
+    {
+        Prerequisite.Usrsctp();
+        var router = await StartAsync(Prerequisite.SharedFile("examples/sctp.yaml"));
+        Assert.Contains("listens on sctp_udp://127.0.0.1:3868/9899", router.Process.Output);
+        TestPeer[] peers =
+        [
+            await ConnectAsync("a.home.test"),
+            await Own(await LinkStream.DialAsync(TransportKind.SctpUdp, Diameter, 9899, "b.home.test")).GreetAsync(),
+            await Own(await LinkStream.DialAsync(TransportKind.SctpTcp, Diameter, 9900, "c.visited.test")).GreetAsync(),
+        ];
+        foreach (var (client, server) in peers.SelectMany(client => peers.Except([client]), (client, server) => (client, server.Serving())))
+        {
+            Assert.Equal(server.Host, await client.WhoAnswersAsync(Air().With(new TestAvp(293, server.Host))));
         }
     }
 
