@@ -34,6 +34,9 @@ internal sealed class NetworkNamespace : IAsyncDisposable
         }
     }
 
+    /// <summary>Runs a command inside, which must succeed.</summary>
+    public Task ExecuteAsync(params string[] command) => RunAsync([.. Launcher, .. command]);
+
     public ChildProcess Start(params string[] command) => new(_ip, [.. Launcher[1..], .. command]);
 
     /// <summary>A TCP socket that belongs to the namespace, on whichever thread it is then used.</summary>

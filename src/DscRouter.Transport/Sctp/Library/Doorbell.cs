@@ -42,6 +42,12 @@ internal sealed class Doorbell
 
     public void Watch(ReadyHandler? handler)
     {
+        // The link that takes over a restarted association must not be told to send what it is sending already.
+        if (handler is null)
+        {
+            Volatile.Write(ref _wantsRoom, false);
+        }
+
         _handler = handler;
         _signal.Raise();
     }

@@ -15,7 +15,7 @@ internal abstract unsafe class LibrarySocket : SctpSocket
     private const int WithSendInfo = 1;
     private const int Backlog = 4096;
 
-    private readonly Doorbell _bell = new();
+    private readonly Doorbell _bell;
     private nint _socket;
     private bool _isHoldingBack;
     private bool _hasConnected;
@@ -28,6 +28,7 @@ internal abstract unsafe class LibrarySocket : SctpSocket
         _hasConnected = accepted != 0;
         _socket = accepted != 0 ? accepted : library.Socket(family, Stream, SctpDialect.Protocol, 0, 0, 0, 0);
         Errno.Check(_socket == 0 ? Marshal.GetLastSystemError() : 0);
+        _bell = new Doorbell();
         library.SetNonBlocking(_socket, 1);
         library.SetUpcall(_socket, Doorbell.Upcall, _bell.Number);
     }

@@ -20,8 +20,10 @@ internal sealed class RawStack : ISctpStack
     private static readonly Lock Starting = new();
     private static RawStack? _instance;
 
-    private readonly UsrsctpLibrary _library = UsrsctpLibrary.StartRaw();
     private readonly PortClaims _claims = new();
+    private readonly UsrsctpLibrary _library;
+
+    private RawStack() => _library = UsrsctpLibrary.StartRaw(new SourceAddresses(_claims, TimeProvider.System));
 
     /// <summary>Without raw sockets the library would start all the same, and never send.</summary>
     public static bool IsPermitted
@@ -63,10 +65,12 @@ internal sealed class RawStack : ISctpStack
 
     private RawSocket Open(SctpSettings settings, IPAddress[] local, int port, bool isShared, Func<RawSocket, int> start)
     {
+        using var turn = new LibraryTurn(_library);
         var claim = _claims.Take(local, port);
-        var socket = new RawSocket(_library, local, claim);
+        RawSocket? socket = null;
         try
         {
+            socket = new RawSocket(_library, local, claim);
             socket.Prepare(settings);
             socket.SetOption(ReusePort, BitConverter.GetBytes(isShared && port != 0 ? 1 : 0));
             foreach (var (index, address) in local.Index())
@@ -77,9 +81,14 @@ internal sealed class RawStack : ISctpStack
             Errno.Check(start(socket));
             return socket;
         }
+        catch when (socket is null)
+        {
+            claim.Release();
+            throw;
+        }
         catch
         {
-            socket.Close(abort: true);
+            socket!.Close(abort: true);
             throw;
         }
     }
@@ -91,8 +100,7 @@ internal sealed class RawStack : ISctpStack
 
         public override List<IPEndPoint> LocalAddresses() =>
         [
-            .. (local[0].Equals(IPAddress.Any) || local[0].Equals(IPAddress.IPv6Any) ? Reachable() : local)
-                .Select(address => new IPEndPoint(address, Port)),
+            .. (PortClaims.IsWildcard(local[0]) ? Reachable() : local).Select(address => new IPEndPoint(address, Port)),
         ];
 
         protected override LibrarySocket Adopt(nint socket, ReadOnlySpan<byte> remote) =>

@@ -49,7 +49,7 @@ internal sealed unsafe partial class UsrsctpLibrary
     /// <summary>The thread on which the library's sockets and their carriers are read.</summary>
     public static EventLoop Loop => SharedLoop.Value;
 
-    /// <summary>Held for every call. The library has locks of its own, but closing a socket races with its other uses.</summary>
+    /// <summary>Held for every call, and by its threads. It has locks of its own, but closing a socket races with its other uses.</summary>
     public Lock Gate { get; } = new();
 
     public delegate* unmanaged<int, int, int, nint, nint, uint, nint, nint> Socket { get; }
@@ -90,13 +90,15 @@ internal sealed unsafe partial class UsrsctpLibrary
 
     /// <summary>A copy that sends and receives on raw sockets, with threads of its own.</summary>
     /// <exception cref="IOException">The library is missing.</exception>
-    public static UsrsctpLibrary StartRaw()
+    public static UsrsctpLibrary StartRaw(SourceAddresses sources)
     {
         var library = Load();
-        ((delegate* unmanaged<ushort, nint, nint, void>)library.Export("init"))(0, 0, 0);
+        RawCalls.Attach(new ImportTable(library._handle), library.Gate, sources);
 
-        // A raw socket sees the packets of every process, and must not abort their associations.
-        library.Configure(("blackhole", 2), ("no_csum_on_loopback", 0));
+        // Its threads start before the rest of it is ready, and must wait with their first packet.
+        using var turn = library.Gate.EnterScope();
+        ((delegate* unmanaged<ushort, nint, nint, void>)library.Export("init"))(0, 0, 0);
+        library.Configure(("no_csum_on_loopback", 0));
         return library;
     }
 
