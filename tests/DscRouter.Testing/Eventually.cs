@@ -5,7 +5,16 @@ namespace DscRouter.Testing;
 /// <summary>Waits for what must happen. A passing test never waits out the patience, so it can be long.</summary>
 internal static class Eventually
 {
-    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    /// <summary>Set for tests that run in a guest.</summary>
+    public const string SlowVariable = "DSC_TESTS_SLOW";
+
+    private static readonly bool IsSlowMachine = Environment.GetEnvironmentVariable(SlowVariable) == "1";
+    private static readonly AsyncLocal<bool> IsSlowTest = new();
+
+    public static TimeSpan Patience => TimeSpan.FromSeconds(IsSlowMachine || IsSlowTest.Value ? 120 : 30);
+
+    /// <summary>Gives more patience to the rest of the calling async method, and to all that it starts.</summary>
+    public static void ExpectSlowness() => IsSlowTest.Value = true;
 
     /// <summary>Repeats a block of assertions until it passes.</summary>
     public static async Task PassesAsync(Func<Task> assertions)

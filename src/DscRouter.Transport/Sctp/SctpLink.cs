@@ -19,11 +19,14 @@ internal sealed class SctpLink : Link
     // Enough for the start of any notification.
     private const int LeastRoom = 1024;
 
+    // Held while sending, so that a hand-over can wait until this link has let go of the socket.
+    private readonly Lock _sending = new();
     private readonly SctpSocket _socket;
     private readonly int _streams;
     private readonly Action<SctpSocket>? _onRestart;
     private volatile SctpSettings _settings;
     private volatile bool _areStreamsOpen;
+    private volatile bool _awaitsStreams;
     private bool _hasSocket = true;
     private bool _isInNotification;
 
@@ -75,6 +78,43 @@ internal sealed class SctpLink : Link
 
     protected override void Transmit(ReadOnlyMemory<byte> bytes)
     {
+        lock (_sending)
+        {
+            // The bytes are taken anew, because a socket that was handed over may wake us for its last link's sake.
+            if (Volatile.Read(ref _hasSocket))
+            {
+                SendQueued(Queue.Advance(0));
+            }
+        }
+    }
+
+    protected override void Release(bool reset)
+    {
+        if (Interlocked.Exchange(ref _hasSocket, false))
+        {
+            _socket.Close(reset);
+        }
+    }
+
+    private void Tune()
+    {
+        var (parameters, isMultiHomed) = (_settings.Parameters, _socket.RemoteAddresses().Count > 1);
+        _socket.SetBuffers(_settings);
+        if (isMultiHomed)
+        {
+            // Linux refuses a limit for the association that is above the sum of those that its paths have just then.
+            _socket.Tune(parameters with { PathRetransmissions = parameters.AssociationRetransmissions });
+        }
+
+        _socket.Tune(parameters);
+        if (isMultiHomed)
+        {
+            _socket.FailOverQuickly(parameters);
+        }
+    }
+
+    private void SendQueued(ReadOnlyMemory<byte> bytes)
+    {
         for (var left = MostMessagesInATurn; !bytes.IsEmpty;)
         {
             var (sent, outcome) = SendSome(bytes.Span, ref left);
@@ -89,6 +129,7 @@ internal sealed class SctpLink : Link
                     _socket.AwaitRoom();
                     return;
                 case Outcome.NeedsStreams:
+                    _awaitsStreams = true;
                     _socket.Subscribe(_socket.Dialect.Events.SenderDry, isOn: true);
                     return;
             }
@@ -97,24 +138,6 @@ internal sealed class SctpLink : Link
         if (Queue.TryFinish())
         {
             _socket.Shutdown();
-        }
-    }
-
-    protected override void Release(bool reset)
-    {
-        if (Interlocked.Exchange(ref _hasSocket, false))
-        {
-            _socket.Close(reset);
-        }
-    }
-
-    private void Tune()
-    {
-        _socket.SetBuffers(_settings);
-        _socket.Tune(_settings.Parameters);
-        if (_socket.RemoteAddresses().Count > 1)
-        {
-            _socket.FailOverQuickly(_settings.Parameters);
         }
     }
 
@@ -148,7 +171,8 @@ internal sealed class SctpLink : Link
             if (error != 0)
             {
                 // After any other error the association is still there, and nothing else would end the link.
-                if (error is not (Errno.BrokenPipe or Errno.ConnectionReset or Errno.NotConnected or Errno.BadDescriptor))
+                if (error is not (Errno.BrokenPipe or Errno.ConnectionReset or Errno.NotConnected or Errno.ShuttingDown
+                    or Errno.BadDescriptor))
                 {
                     Lose($"cannot send {message.Length} bytes: {Errno.Describe(error)}");
                 }
@@ -210,10 +234,10 @@ internal sealed class SctpLink : Link
     {
         var events = _socket.Dialect.Events;
         var kind = notification.Length < 12 ? 0 : notification.Get<ushort>(0);
-        if (kind == events.SenderDry && !_areStreamsOpen)
+        if (kind == events.SenderDry && _awaitsStreams)
         {
             _socket.Subscribe(events.SenderDry, isOn: false);
-            _areStreamsOpen = true;
+            (_awaitsStreams, _areStreamsOpen) = (false, true);
             Queue.Flush();
         }
         else if (kind == events.AssociationChange && notification.Get<ushort>(8) == events.Restart
@@ -221,9 +245,18 @@ internal sealed class SctpLink : Link
         {
             // RFC 9260, section 5.2.4.1: the association goes on, but the peer has forgotten all that was said on it.
             _socket.Watch(null);
-            _socket.Subscribe(events.SenderDry, isOn: false);
-            Lose("the peer has restarted", () => (_onRestart ?? (socket => socket.Close(abort: true)))(_socket));
+            Lose("the peer has restarted", HandOver);
         }
+    }
+
+    private void HandOver()
+    {
+        lock (_sending)
+        {
+            _socket.Subscribe(_socket.Dialect.Events.SenderDry, isOn: false);
+        }
+
+        (_onRestart ?? (socket => socket.Close(abort: true)))(_socket);
     }
 
     private enum Outcome

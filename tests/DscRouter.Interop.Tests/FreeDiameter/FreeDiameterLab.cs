@@ -82,17 +82,11 @@ internal sealed class FreeDiameterLab : IDisposable
         317, TestMessage.S6a, new(263, $"{HssHost};1"), new(277, 1), new(264, HssHost), new(296, "home.test"), new(293, destination),
         new(283, "visited.test"), new(1, "001010000000001"), new(1420, 2, TestMessage.Tgpp));
 
-    public void Dispose()
+    /// <param name="length">By default longer than a TLS record, and in need of padding.</param>
+    public static async Task AssertRelayedAsync(
+        TestMessage request, TestPeer sender, TestPeer receiver, string firstAgent, int length = 20_001)
     {
-        Router?.Dispose();
-        Relay.Dispose();
-        _authority.Dispose();
-    }
-
-    private static async Task AssertRelayedAsync(TestMessage request, TestPeer sender, TestPeer receiver, string firstAgent)
-    {
-        // Longer than a TLS record, and of a length that needs padding.
-        var payload = new TestAvp(25, [.. Enumerable.Range(0, 20_001).Select(number => (byte)number)]);
+        var payload = new TestAvp(25, [.. Enumerable.Range(0, length).Select(number => (byte)number)]);
         request = request.With(payload);
         var exchange = sender.ExchangeAsync(request);
 
@@ -104,5 +98,12 @@ internal sealed class FreeDiameterLab : IDisposable
         var answer = await exchange;
         Assert.Equal((2001u, receiver.Host), (answer.Result, answer[264].Text));
         Assert.Equal(payload.Data, answer[25].Data);
+    }
+
+    public void Dispose()
+    {
+        Router?.Dispose();
+        Relay.Dispose();
+        _authority.Dispose();
     }
 }

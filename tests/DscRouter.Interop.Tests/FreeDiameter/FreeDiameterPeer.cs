@@ -1,3 +1,6 @@
+using System.Net;
+using DscRouter.Interop.Tests.Guest;
+
 namespace DscRouter.Interop.Tests.FreeDiameter;
 
 /// <summary>Debian's freeDiameterd, configured from the templates beside this file. Disposing it kills it.</summary>
@@ -17,8 +20,7 @@ internal sealed class FreeDiameterPeer(PeerBuilds builds, TestAuthority authorit
     /// <param name="routerPort">Where it dials the router. Without one it only listens.</param>
     public async Task StartAsync(string routerHost, string transport, int? routerPort)
     {
-        var daemon = Prerequisite.Program("freeDiameterd", "freediameterd");
-        Prerequisite.PackageFile("/usr/lib/freeDiameter/acl_wl.fdx", "freediameter-extensions");
+        var daemon = Daemon();
         Prerequisite.PackageFile("/usr/include/netinet/in.h", "libc6-dev");
         var shim = await builds.BuildAsync(
             "bind_loopback.so",
@@ -29,6 +31,15 @@ internal sealed class FreeDiameterPeer(PeerBuilds builds, TestAuthority authorit
         Process?.Dispose();
         var environment = new Dictionary<string, string> { ["LD_PRELOAD"] = shim };
         Process = new ChildProcess(daemon, ["-c", "freeDiameter.conf"], _folder.Path, environment);
+        await Process.WaitForAsync("daemon initialized");
+    }
+
+    /// <summary>Starts it on the guest's first address, with SCTP.</summary>
+    /// <param name="router">Where it dials the router. Without one it only listens.</param>
+    public async Task StartAsync(LinuxGuest guest, string routerHost, IPEndPoint router)
+    {
+        WriteConfiguration(routerHost, "sctp", router?.Port, router?.Address);
+        Process = guest.Start([Daemon(), "-c", "freeDiameter.conf"], _folder.Path);
         await Process.WaitForAsync("daemon initialized");
     }
 
@@ -44,17 +55,26 @@ internal sealed class FreeDiameterPeer(PeerBuilds builds, TestAuthority authorit
         _folder.Dispose();
     }
 
-    private void WriteConfiguration(string routerHost, string transport, int? routerPort)
+    private static string Daemon()
+    {
+        Prerequisite.PackageFile("/usr/lib/freeDiameter/acl_wl.fdx", "freediameter-extensions");
+        return Prerequisite.Program("freeDiameterd", "freediameterd");
+    }
+
+    private void WriteConfiguration(string routerHost, string transport, int? routerPort, IPAddress routerAddress = null)
     {
         var (certificate, key) = authority.IssueFiles(Host);
         var values = new Dictionary<string, string>
         {
+            ["address"] = transport == "sctp" ? LinuxGuest.Address : "203.0.113.1",
+            ["no_sctp"] = transport == "sctp" ? "" : "No_SCTP;",
             ["port"] = $"{Port.Number}",
             ["tls_port"] = $"{TlsPort.Number}",
             ["certificate_file"] = certificate,
             ["key_file"] = key,
             ["ca_file"] = authority.CaFile,
             ["router_host"] = routerHost,
+            ["router_address"] = $"{routerAddress}",
             ["router_port"] = $"{routerPort}",
             ["router_flags"] = transport == "tls" ? "" : "ALLOW_IPSEC",
         };

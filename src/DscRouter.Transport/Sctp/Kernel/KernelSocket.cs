@@ -10,6 +10,7 @@ internal sealed class KernelSocket : SctpSocket
 {
     private const int Stream = 1;
     private const int ReuseAddress = 2;
+    private const int PendingError = 4;
     private const int SendBuffer = 7;
     private const int ReceiveBuffer = 8;
     private const int Linger = 13;
@@ -23,12 +24,19 @@ internal sealed class KernelSocket : SctpSocket
     private const int ConnectToAny = 110;
     private const int SendInfo = 2;
     private const int More = 0x8000;
+    private const int ShutdownComplete = 3;
+
+    // Any number but 0 stands for the one association of a socket.
+    private const int OfEndpoint = 0;
+    private const int OfAssociation = 1;
 
     private readonly Lock _gate = new();
     private readonly SafeFileHandle _handle;
     private readonly Func<EventLoop> _nextLoop;
     private EventLoop? _loop;
-    private EventLoop.Watch? _watch;
+    private volatile EventLoop.Watch? _watch;
+    private volatile int _failure;
+    private volatile bool _hasEnded;
 
     private KernelSocket(int descriptor, ushort family, Func<EventLoop> nextLoop)
         : base(SctpDialect.Kernel, family) => (_handle, _nextLoop) = (new SafeFileHandle(descriptor, ownsHandle: true), nextLoop);
@@ -49,8 +57,8 @@ internal sealed class KernelSocket : SctpSocket
 
     public int Bind(IPAddress[] addresses, int port)
     {
-        // A port that is given may still have associations, and connections to different peers may share it.
-        Libc.SetOption(_handle, Libc.SocketLevel, ReuseAddress, port == 0 ? 0 : 1);
+        // The port may still have the associations of an earlier listener, and connections to different peers may share it.
+        Libc.SetOption(_handle, Libc.SocketLevel, ReuseAddress, 1);
         Libc.SetOption(_handle, Version6Level, Version6Only, 1);
         return SetOption(BindAdd, SocketAddresses.Pack(addresses, port));
     }
@@ -58,9 +66,12 @@ internal sealed class KernelSocket : SctpSocket
     public int Connect(IPAddress[] addresses, int port) =>
         SetOption(ConnectToAny, SocketAddresses.Pack(addresses, port)) is var error and not Errno.InProgress ? error : 0;
 
-    public override List<IPEndPoint> LocalAddresses() => Addresses(GetLocalAddresses).ConvertAll(address => SocketAddresses.Read(address));
+    /// <summary>Behind a wildcard the endpoint has every address of this machine, and the association those that the peer was told.</summary>
+    public override List<IPEndPoint> LocalAddresses() =>
+        (Addresses(GetLocalAddresses, OfAssociation) is [_, ..] told ? told : Addresses(GetLocalAddresses, OfEndpoint))
+            .ConvertAll(address => SocketAddresses.Read(address));
 
-    public override List<byte[]> RemoteAddresses() => Addresses(GetPeerAddresses);
+    public override List<byte[]> RemoteAddresses() => Addresses(GetPeerAddresses, OfAssociation);
 
     public override int SetOption(int name, ReadOnlySpan<byte> value) => Error(Libc.SetOption(_handle, SctpDialect.Protocol, name, value));
 
@@ -119,14 +130,31 @@ internal sealed class KernelSocket : SctpSocket
         Span<byte> control = stackalloc byte[64];
         var used = 0;
         WriteSendInfo(ControlMessages.Add(control, ref used, SctpDialect.Protocol, SendInfo, SendInfoLength), sending);
-        return Error(Libc.Send(_handle, message, [], control[..used], sending.HasMore ? More : 0));
+        var error = Error(Libc.Send(_handle, message, [], control[..used], sending.HasMore ? More : 0));
+        if (error is Errno.ConnectionAborted or Errno.ConnectionReset or Errno.TimedOut)
+        {
+            // The kernel says only once why an association has ended, and it is the reader who reports it.
+            _failure = error;
+            return Errno.BrokenPipe;
+        }
+
+        return error;
     }
 
     public override Piece Receive(Span<byte> buffer)
     {
+        if (_hasEnded)
+        {
+            return new Piece(-_failure);
+        }
+
         Span<byte> control = [];
         var flags = 0;
-        return PieceOf(Libc.Receive(_handle, buffer, [], ref control, ref flags), flags);
+        var piece = PieceOf(Libc.Receive(_handle, buffer, [], ref control, ref flags), flags);
+        return piece is { IsNotification: true, Length: >= 12 } && buffer.Get<ushort>(0) == Dialect.Events.AssociationChange
+            && buffer.Get<ushort>(8) is var state && state != Dialect.Events.Up && state != Dialect.Events.Restart
+                ? End(isOrderly: state == ShutdownComplete)
+                : piece;
     }
 
     public override void Shutdown() => Libc.ShutdownSending(_handle);
@@ -147,10 +175,24 @@ internal sealed class KernelSocket : SctpSocket
 
     private static int Error(int result) => Math.Max(-result, 0);
 
+    // Unlike with TCP, no read need fail or give 0 after this notification: the socket may just never be ready again.
+    private Piece End(bool isOrderly)
+    {
+        if (!isOrderly)
+        {
+            Span<byte> pending = stackalloc byte[sizeof(int)];
+            Libc.GetOption(_handle, Libc.SocketLevel, PendingError, pending);
+            _failure = pending.Get<int>(0) is not 0 and var error ? error : _failure is not 0 and var seen ? seen : Errno.ConnectionReset;
+        }
+
+        _hasEnded = true;
+        return new Piece(-_failure);
+    }
+
     // struct sctp_getaddrs. A peer with more addresses than fit has none shown.
-    private List<byte[]> Addresses(int option)
+    private List<byte[]> Addresses(int option, int owner)
     {
         var list = new byte[8 + (128 * 28)];
-        return GetOption(option, list) == 0 ? SocketAddresses.Unpack(list.AsSpan(8), list.Get<int>(4)) : [];
+        return GetOption(option, list.AsSpan().Put(0, owner)) == 0 ? SocketAddresses.Unpack(list.AsSpan(8), list.Get<int>(4)) : [];
     }
 }

@@ -11,8 +11,11 @@ internal static class Errno
     public const int BrokenPipe = 32;
     public const int Protocol = 71;
     public const int AddressInUse = 98;
+    public const int ConnectionAborted = 103;
     public const int ConnectionReset = 104;
     public const int NotConnected = 107;
+    public const int ShuttingDown = 108;
+    public const int TimedOut = 110;
     public const int ConnectionRefused = 111;
     public const int InProgress = 115;
 

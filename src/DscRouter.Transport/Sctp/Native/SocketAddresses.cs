@@ -47,6 +47,12 @@ internal static class SocketAddresses
     public static IPEndPoint Read(ReadOnlySpan<byte> address)
     {
         var host = HostOf(address).ToAddress();
+        if (host is { AddressFamily: AddressFamily.InterNetworkV6, IsIPv6LinkLocal: false })
+        {
+            // The kernel may name the interface also where that says nothing, and the address would then equal no other.
+            host.ScopeId = 0;
+        }
+
         return new IPEndPoint(host.IsIPv4MappedToIPv6 ? host.MapToIPv4() : host, PortOf(address));
     }
 

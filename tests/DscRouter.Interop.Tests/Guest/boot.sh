@@ -1,0 +1,8 @@
+#!/bin/bash
+# On the host: runs the guest until standard input ends, as it also does when the tests are killed.
+# The guest has a session of its own, because it signals its whole process group when it halts.
+setsid "$@" </dev/null &
+guest=$!
+read -r
+kill -KILL -- "-$guest"
+wait
