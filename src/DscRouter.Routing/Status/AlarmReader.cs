@@ -22,7 +22,8 @@ internal static class AlarmReader
         [
             .. agent.Nodes.SelectMany(node => node.Node.Report(peer => peer.ActiveSince <= settled && !IsHealthy(peer))
                 .SelectMany(peer => OfPeer($"{node.Name}/{peer.Settings.Name}", peer, settled))),
-            .. agent.Nodes.SelectMany(node => PathReader.Read(node.Relay).Select(path => OfPath(node.Name, path))).OfType<Alarm>(),
+            .. agent.Nodes.SelectMany(node => PathReader.Read(node.Relay).Select(path => OfPath(node.Name, path))).OfType<Alarm>()
+                .DistinctBy(alarm => alarm.Subject),
             .. agent.Listeners.Select(OfListener).OfType<Alarm>(),
             .. profiles.Select(profile => OfCertificate(profile, clock.Provider.GetUtcNow())).OfType<Alarm>(),
         ];

@@ -65,7 +65,8 @@ public sealed class CaptureTests
 
         await SctpLab.CommitAsync(lab.Edge, Edge("bundling: false, dscp: 10"));
         await SctpLab.CommitAsync(lab.Home, Home("heartbeat_interval: 100ms, delayed_ack: 0s"));
-        Assert.Equal(Enumerable.Repeat((1, "10"), 8), (await BurstAsync(lab, capture)).Select(packet => (packet.Streams.Length, packet.Dscp)));
+        Assert.Equal(
+            Enumerable.Repeat((1, "10"), 8), (await BurstAsync(lab, capture)).Select(packet => (packet.Streams.Length, packet.Dscp)));
         await Eventually.PassesAsync(async () => Assert.InRange(Duration(await UnansweredAsync(lab, capture)), 0, 0.02));
         await Eventually.PassesAsync(() => Assert.InRange(
             Duration([.. capture.Packets.Where(packet => packet.Has(CapturedPacket.Heartbeat)).TakeLast(4)]) / 3, 0.1, 0.3));
@@ -77,8 +78,11 @@ public sealed class CaptureTests
         Assert.Equal(opened, (await SctpLab.ConnectionOfAsync(lab.Edge)).OpenTime);
     }
 
-    private static TestMessage InSession(string session) =>
-        TestMessage.Air() is var request ? request with { Avps = [new(263, session), .. request.Without(263).Avps] } : null;
+    private static TestMessage InSession(string session)
+    {
+        var request = TestMessage.Air().Without(263);
+        return request with { Avps = [new(263, session), .. request.Avps] };
+    }
 
     private static double Duration(CapturedPacket[] packets) => packets[^1].Seconds - packets[0].Seconds;
 

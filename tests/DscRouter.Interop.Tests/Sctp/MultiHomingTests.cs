@@ -15,7 +15,8 @@ public sealed class MultiHomingTests
         var homeEnd = $"transport: sctp, address: '{home[0]}', secondary_addresses: ['{home[1]}']";
         await using var lab = await SctpLab.CreateAsync();
         await lab.StartAsync(
-            SctpLab.EdgeYaml($"{homeEnd}, local_address: '{edge[0]}', secondary_local_addresses: ['{edge[1]}']"), SctpLab.HomeYaml(homeEnd));
+            SctpLab.EdgeYaml($"{homeEnd}, local_address: '{edge[0]}', secondary_local_addresses: ['{edge[1]}']"),
+            SctpLab.HomeYaml(homeEnd));
         var (dialled, accepted) = (await SctpLab.ConnectionOfAsync(lab.Edge), await SctpLab.ConnectionOfAsync(lab.Home));
         Assert.Equal(home, dialled.Capabilities.HostAddresses);
         Assert.Equal(edge, accepted.Capabilities.HostAddresses);
@@ -45,9 +46,11 @@ public sealed class MultiHomingTests
     }
 
     [Theory]
-    [InlineData("address: 10.0.1.2, secondary_addresses: [10.0.2.2]", "local_address: 10.0.1.1, secondary_local_addresses: [10.0.2.1]", false)]
+    [InlineData(
+        "address: 10.0.1.2, secondary_addresses: [10.0.2.2]", "local_address: 10.0.1.1, secondary_local_addresses: [10.0.2.1]", false)]
     [InlineData("address: 0.0.0.0", "local_port: 3868", true)]
-    public async Task A_connection_opens_while_the_primary_path_is_down_and_uses_it_once_it_is_back(string listener, string local, bool silently)
+    public async Task A_connection_opens_while_the_primary_path_is_down_and_uses_it_once_it_is_back(
+        string listener, string local, bool silently)
     {
         string[] home = ["10.0.1.2", "10.0.2.2"];
         await using var lab = await SctpLab.CreateAsync();
@@ -67,8 +70,28 @@ public sealed class MultiHomingTests
         Assert.Equal(opened, (await SctpLab.ConnectionOfAsync(lab.Edge)).OpenTime);
     }
 
+    [Fact]
+    public async Task Two_associations_that_lose_the_same_path_raise_one_alarm()
+    {
+        const string End = "transport: sctp, address: 10.0.1.2, secondary_addresses: [10.0.2.2]";
+        const string Both = $"{End} }}, {{ sctp: lab, {End}, port: 3869";
+        await using var lab = await SctpLab.CreateAsync();
+        await lab.StartRouterAsync(lab.HomeHost, SctpLab.HomeYaml(Both).Replace("name: edge,", "name: edge, max_connections: 2,"));
+        var edge = await lab.StartRouterAsync(lab.EdgeHost, SctpLab.EdgeYaml(Both));
+        await edge.WaitForConnectionsAsync(2);
+
+        await lab.CutAsync(2, silently: true);
+
+        await edge.WaitForMetricAsync(2, "dsc_diameter_peer_paths", "state=inactive");
+        using var admin = edge.Connect();
+        await Eventually.PassesAsync(async () => Assert.Equal("path_down", await admin.AlarmsAsync()));
+    }
+
     /// <summary>Waits until status, alarms and metrics all say that only the path on network <paramref name="down"/> is.</summary>
-    private static Task ExpectPathsAsync(RouterProcess router, string peer, string[] addresses, int? down) => Eventually.PassesAsync(async () =>
+    private static Task ExpectPathsAsync(RouterProcess router, string peer, string[] addresses, int? down) =>
+        Eventually.PassesAsync(() => AssertPathsAsync(router, peer, addresses, down));
+
+    private static async Task AssertPathsAsync(RouterProcess router, string peer, string[] addresses, int? down)
     {
         var dead = down is { } network ? addresses[(network - 1)..network] : [];
         var connection = await SctpLab.ConnectionOfAsync(router);
@@ -83,5 +106,5 @@ public sealed class MultiHomingTests
         var scrape = await router.ScrapeAsync();
         Assert.Equal(2 - dead.Length, scrape.Sum("dsc_diameter_peer_paths", "state=active"));
         Assert.Equal(dead.Length, scrape.Sum("dsc_diameter_peer_paths", "state=inactive"));
-    });
+    }
 }

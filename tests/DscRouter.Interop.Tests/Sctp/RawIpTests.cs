@@ -63,8 +63,8 @@ public sealed class RawIpTests
         using var folder = new TemporaryFolder();
         using var router = lab.HomeHost.Start(
         [
-            .. launcher, "env", $"XDG_DATA_HOME={folder.Path}", RouterProcess.Executable, "run", "--config", folder.Write("router.yaml", yaml),
-            "--data", folder.PathOf("data"), .. RouterProcess.FreePorts,
+            .. launcher, "env", $"XDG_DATA_HOME={folder.Path}", RouterProcess.Executable, "run",
+            "--config", folder.Write("router.yaml", yaml), "--data", folder.PathOf("data"), .. RouterProcess.FreePorts,
         ]);
         Assert.NotEqual(0, await router.ExitCodeAsync());
         return router.Errors;

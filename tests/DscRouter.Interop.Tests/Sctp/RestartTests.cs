@@ -35,7 +35,7 @@ public sealed class RestartTests
 
     [Theory]
     [InlineData("sctp", "Connection reset by peer")]
-    [InlineData("sctp_udp", "Connection re")]
+    [InlineData("sctp_udp", "Connection re")] // Refused while its port is closed, and reset after that.
     public async Task A_listener_that_restarts_is_noticed_without_a_timeout_and_dialled_again(string transport, string cause)
     {
         var end = $"transport: {transport}, address: 10.0.1.2";

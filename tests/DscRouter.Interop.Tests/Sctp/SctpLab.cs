@@ -146,7 +146,7 @@ internal sealed class SctpLab : IAsyncDisposable
     private static async Task AddressAsync(NetworkNamespace host, int number)
     {
         await host.ExecuteAsync(
-            "sh", "-c", "echo 1 >/proc/sys/net/ipv4/conf/all/rp_filter; tee /proc/sys/net/ipv6/conf/*/accept_dad <<END\n0\nEND");
+            "sh", "-c", "cd /proc/sys/net && echo 1 >ipv4/conf/all/rp_filter && echo 0 | tee ipv6/conf/*/accept_dad");
         foreach (var network in (int[])[1, 2])
         {
             await host.IpAsync($"""
@@ -157,6 +157,6 @@ internal sealed class SctpLab : IAsyncDisposable
         }
     }
 
-    private Task ShapeAsync(string change) => Task.WhenAll(
-        new[] { EdgeHost, HomeHost }.Select(host => host.ExecuteAsync([Prerequisite.Program("tc", "iproute2"), "qdisc", .. change.Split(' ')])));
+    private Task ShapeAsync(string change) => Task.WhenAll(new[] { EdgeHost, HomeHost }.Select(
+        host => host.ExecuteAsync([Prerequisite.Program("tc", "iproute2"), "qdisc", .. change.Split(' ')])));
 }
