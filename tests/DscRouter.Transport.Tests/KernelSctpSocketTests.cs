@@ -51,6 +51,17 @@ public sealed class KernelSctpSocketTests : IDisposable
     }
 
     [Fact]
+    public async Task A_connection_may_come_from_the_port_of_a_listener_that_goes_on_accepting()
+    {
+        var own = _bench.Listen();
+        var (_, accepted) = await _bench.AssociateAsync(_bench.Dial(_bench.Listen()) with { LocalPort = own.LocalEndPoint.Port });
+        var (link, _) = await _bench.AcceptAsync(own);
+
+        Assert.Equal((own.LocalEndPoint, own.LocalEndPoint), (accepted.Remote, link.Local));
+        Assert.Throws<IOException>(() => _bench.Listen(own.LocalEndPoint.Port));
+    }
+
+    [Fact]
     public async Task A_link_that_closes_lets_go_of_its_socket_when_the_shutdown_is_complete()
     {
         var (link, far) = await _bench.AcceptAsync();

@@ -41,7 +41,8 @@ public sealed class KernelSctpTests(LinuxGuest guest)
             [RouterProcess.Executable, "run", "--config", file, "--data", folder.PathOf("data"), .. RouterProcess.FreePorts]);
 
         Assert.NotEqual(0, await router.ExitCodeAsync());
-        Assert.Contains("the kernel has SCTP, and would abort the associations of libusrsctp. Remove stack from its profile.", router.Output);
+        Assert.Contains(
+            "the kernel has SCTP, and would abort the associations of libusrsctp. Remove stack from its profile.", router.Output);
     }
 
     [Fact]
@@ -58,7 +59,8 @@ public sealed class KernelSctpTests(LinuxGuest guest)
             [(LinuxGuest.OutsideAddress, false, PathState.Active), (LinuxGuest.SecondOutsideAddress, true, state)],
             association.Paths.Select(path => (path.Address, path.Primary, path.State))));
         await WaitForPrimaryAsync(PathState.Active);
-        await outside.WaitForAssociationAsync(association => Assert.Equal(2, association.Paths.Count(path => path.State == PathState.Active)));
+        await outside.WaitForAssociationAsync(
+            association => Assert.Equal(2, association.Paths.Count(path => path.State == PathState.Active)));
         using var hss = (await inside.ConnectAsync(FreeDiameterLab.HssHost)).Serving();
         using var mme = await outside.ConnectAsync(FreeDiameterLab.MmeHost);
 

@@ -14,6 +14,7 @@ internal sealed class KernelSocket : SctpSocket
     private const int SendBuffer = 7;
     private const int ReceiveBuffer = 8;
     private const int Linger = 13;
+    private const int ReusePort = 15;
     private const int ForcedSendBuffer = 32;
     private const int ForcedReceiveBuffer = 33;
     private const int Version6Level = 41;
@@ -63,10 +64,13 @@ internal sealed class KernelSocket : SctpSocket
         return SetOption(BindAdd, SocketAddresses.Pack(addresses, port));
     }
 
+    /// <summary>Lets a connection come from a listener's port, if both ask. A listener asks last, to stay the only one.</summary>
+    public void SharePort() => Libc.SetOption(_handle, Libc.SocketLevel, ReusePort, 1);
+
     public int Connect(IPAddress[] addresses, int port) =>
         SetOption(ConnectToAny, SocketAddresses.Pack(addresses, port)) is var error and not Errno.InProgress ? error : 0;
 
-    /// <summary>Behind a wildcard the endpoint has every address of this machine, and the association those that the peer was told.</summary>
+    /// <summary>Behind a wildcard the endpoint has all our addresses, and the association those that the peer was told.</summary>
     public override List<IPEndPoint> LocalAddresses() =>
         (Addresses(GetLocalAddresses, OfAssociation) is [_, ..] told ? told : Addresses(GetLocalAddresses, OfEndpoint))
             .ConvertAll(address => SocketAddresses.Read(address));

@@ -26,22 +26,31 @@ internal sealed class KernelStack(Func<EventLoop> nextLoop) : ISctpStack
 
     public SctpListener Listen(ListenerSettings settings, IPAddress[] local, TimeProvider time)
     {
-        var socket = Open(settings.Sctp!, local, settings.Port, bound => bound.Listen());
+        var socket = Open(settings.Sctp!, local[0], opened =>
+        {
+            Errno.Check(opened.Bind(local, settings.Port));
+            Errno.Check(opened.Listen());
+            opened.SharePort();
+        });
         return new SctpListener(socket, new IPEndPoint(local[0], socket.LocalAddresses()[0].Port), time);
     }
 
     public Task<SctpSocket> DialAsync(
         DialSettings settings, IPAddress[] local, IPAddress[] remote, TimeProvider time, CancellationToken cancellation) =>
-        Task.FromResult<SctpSocket>(Open(settings.Sctp!, local, settings.LocalPort, bound => bound.Connect(remote, settings.Port)));
+        Task.FromResult<SctpSocket>(Open(settings.Sctp!, local[0], opened =>
+        {
+            opened.SharePort();
+            Errno.Check(opened.Bind(local, settings.LocalPort));
+            Errno.Check(opened.Connect(remote, settings.Port));
+        }));
 
-    private KernelSocket Open(SctpSettings settings, IPAddress[] local, int port, Func<KernelSocket, int> start)
+    private KernelSocket Open(SctpSettings settings, IPAddress local, Action<KernelSocket> start)
     {
-        var socket = KernelSocket.Open(SocketAddresses.FamilyOf(local[0]), nextLoop);
+        var socket = KernelSocket.Open(SocketAddresses.FamilyOf(local), nextLoop);
         try
         {
             socket.Prepare(settings);
-            Errno.Check(socket.Bind(local, port));
-            Errno.Check(start(socket));
+            start(socket);
             return socket;
         }
         catch
