@@ -16,9 +16,14 @@ internal sealed class AdminClient : IDisposable
     {
         _channel = GrpcChannel.ForAddress(address, new GrpcChannelOptions
         {
-            HttpHandler = new SocketsHttpHandler { UseProxy = false, SslOptions = tls ?? new(), ConnectCallback = inside is null
+            HttpHandler = new SocketsHttpHandler
+            {
+                UseProxy = false,
+                SslOptions = tls ?? new(),
+                ConnectCallback = inside is null
                 ? null
-                : inside.ConnectAsync },
+                : inside.ConnectAsync
+            },
             DisposeHttpClient = true,
             MaxReceiveMessageSize = null,
         });

@@ -143,6 +143,7 @@ internal sealed class SctpCompiler(Problems problems, IEnumerable<SctpProfile> p
         }
 
         return new SctpSettings(
-            kind, parameters, payload) { CarrierPort = !isCarried ? 0 : kind == TransportKind.SctpUdp ? UdpPort : TcpPort };
+            kind, parameters, payload)
+        { CarrierPort = !isCarried ? 0 : kind == TransportKind.SctpUdp ? UdpPort : TcpPort };
     }
 }
