@@ -24,7 +24,7 @@ public class ListenerTests
 
         var failure = Assert.Throws<IOException>(() => agent.Agent.Prepare(snapshot));
 
-        Assert.Same(snapshot.Model.Nodes[0].Listeners[1], failure.Data["listener"]);
+        Assert.Same(snapshot.Model.Nodes[0].Listeners[1], ((Api.Validation.Place)failure.Data["place"]).Owner);
         Assert.StartsWith($"cannot listen on tcp://127.0.0.1:{taken.Port()}: the port is in use.", failure.Message);
         Assert.Equal(before, agent.Agent.Status());
         await Assert.ThrowsAsync<SocketException>(() => TestPeer.OpenAsync(free));
